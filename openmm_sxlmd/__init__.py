@@ -1,0 +1,32 @@
+"""Stochastic extended-Lagrangian MD for the AMOEBA force field in OpenMM."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `toy` and `sxlmd --help` import neither OpenMM nor Numba.
+_HOMES = {
+    "SXLMDIntegrator": "integrator",
+    "SXLMDLangevinIntegrator": "integrator",
+    "SXLMDReporter": "reporters",
+    "addLatentModel": "latent_force",
+    "amoeba14WaterBox": "data",
+    "convertSystem": "convert",
+    "getInducedDipoles": "dipoles",
+    "getLabFramePermanentDipoles": "dipoles",
+    "getTotalDipoles": "dipoles",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "toy":
+        return import_module(f"{__name__}.toy")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "toy"]

@@ -1,0 +1,1 @@
+"""AMOEBA's nonbonded forces on Numba kernels. Internal, and free of OpenMM."""

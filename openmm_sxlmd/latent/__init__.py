@@ -1,0 +1,1 @@
+"""The motion and the solution of latent variables, in NumPy alone. Internal."""

@@ -1,0 +1,26 @@
+"""All that the dynamics knows of a model: Q(r, x) and its two gradients."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Evaluation(NamedTuple):
+    """The energy Q, the forces -dQ/dr (shaped as r) and the residual -dQ/dx (shaped as x)."""
+
+    energy: Any
+    forces: Array
+    residual: Array
+
+
+class LatentModel(Protocol):
+    """An energy Q(r, x) whose latent variable x belongs at dQ/dx = 0."""
+
+    def evaluate(self, r: Array, x: Array) -> Evaluation: ...
+
+
+class ConvergenceError(RuntimeError):
+    """A solver did not reach its tolerance, or met an energy without a minimum."""
