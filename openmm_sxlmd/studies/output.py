@@ -1,0 +1,101 @@
+"""Atomic writers: a reader, or a crash, meets the whole old file or the whole new one."""
+
+import csv
+import io
+import json
+import math
+import os
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def write_bytes(path: str | Path, content: bytes) -> None:
+    """Replace the file in one step, once the content is on disk. Missing folders are made."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
+    try:
+        with open(partial, "xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(partial, path)
+    except OSError as error:
+        raise OSError(
+            error.errno,
+            f"could not write {path} ({error.strerror}). Any earlier version of it is intact: "
+            "check the free space and the permissions, then run the command again",
+        ) from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_json(path: str | Path, data: Any) -> None:
+    """Write strict JSON. NumPy values become plain ones, and NaN and infinity become null."""
+    text = json.dumps(_json_value(data), indent=2, allow_nan=False)
+    write_bytes(path, f"{text}\n".encode())
+
+
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Write UTF-8 CSV. None and NaN become empty cells, and no text can run as a formula."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_csv_cell, header))
+    writer.writerows(map(_csv_cell, row) for row in rows)
+    write_bytes(path, stream.getvalue().encode())
+
+
+def write_png(path: str | Path, figure: "Figure", dpi: int = 130) -> None:
+    """Write a `matplotlib.figure.Figure`. Pass text that users chose through `plain_label`."""
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi)
+    write_bytes(path, stream.getvalue())
+
+
+def printable(text: str) -> str:
+    """The text on one line, with "?" for control characters and undecodable bytes."""
+    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join("?" if unicodedata.category(char) in hidden else char for char in text)
+
+
+def plain_label(text: str) -> str:
+    """Text that Matplotlib draws as it is: "$" would start a formula, "_" hide a legend entry."""
+    text = printable(text).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str | Path):
+        text = printable(str(value))
+        return f"'{text}" if _reads_as_formula(text) else text
+    return _json_value(value)
+
+
+def _reads_as_formula(text: str) -> bool:
+    if not text.lstrip().startswith(("=", "+", "-", "@")):
+        return False
+    try:
+        return not math.isfinite(float(text))
+    except ValueError:
+        return True
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _json_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_json_value(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
