@@ -58,4 +58,13 @@
     <Polarize type="9141" polarizability="0.000920" thole="0.39" pgrp1="9142"/>
     <Polarize type="9142" polarizability="0.000539" thole="0.39" pgrp1="9141"/>
   </AmoebaMultipoleForce>
+  <!-- The angle element leaves two empty forces, which every Context would spend seconds compiling. -->
+  <Script>
+import openmm
+for index in reversed(range(sys.getNumForces())):
+    term = sys.getForce(index)
+    if isinstance(term, openmm.CustomCompoundBondForce) and term.getNumBonds() == 0:
+        if term.getName() in ("AmoebaOutOfPlaneBendForce", "AmoebaInPlaneAngleForce"):
+            sys.removeForce(index)
+  </Script>
 </ForceField>

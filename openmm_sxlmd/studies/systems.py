@@ -40,12 +40,21 @@ def study_system(parameters: Any, topology: app.Topology) -> openmm.System:
             force.setPMEParameters(EWALD_ALPHA, *(_grid_points(unit.norm(edge)) for edge in box))
         elif isinstance(force, openmm.AmoebaVdwForce):
             force.setCutoffDistance(vdw_cutoff)
+    _drop_empty_terms(system)
     return system
 
 
 def water_system(topology: app.Topology) -> openmm.System:
     """Flexible AMOEBA14 water at the settings of the study."""
     return study_system(app.ForceField(WATER_FORCE_FIELD), topology)
+
+
+def _drop_empty_terms(system: openmm.System) -> None:
+    """Every Context spends seconds compiling AMOEBA's compound terms, even the unused ones."""
+    for index in reversed(range(system.getNumForces())):
+        force = system.getForce(index)
+        if isinstance(force, openmm.CustomCompoundBondForce) and force.getNumBonds() == 0:
+            system.removeForce(index)
 
 
 def _grid_points(length: float) -> int:

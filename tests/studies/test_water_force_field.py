@@ -85,3 +85,4 @@ def test_force_field_is_found_by_name(box):
     system = app.ForceField("amoeba14_water.xml").createSystem(box.topology)
     assert system.getNumConstraints() == 0
     assert system.getParticleMass(0) == 15.995 * unit.dalton
+    assert not any(isinstance(f, openmm.CustomCompoundBondForce) for f in system.getForces())
