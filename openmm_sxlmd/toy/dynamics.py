@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..latent.cg import dot
-from ..latent.model import Array
+from ..latent.model import Array, ConvergenceError
 from . import inputs
 from .model import Model
 from .solver import Counts
 from .stability import minimum_spectrum
 
 STEPS_BETWEEN_CHECKS = 200
+STEPS_BETWEEN_SNAPSHOTS = 5
 
 
 class Trajectory(NamedTuple):
@@ -41,6 +42,7 @@ class Dynamics(ABC):
         self._x = inputs.spread(np.zeros(1), self._batch, inputs.model_size(model, "x_size"))
         self.counts = Counts()
         self._steps = 0
+        self._snapshots: list[tuple[float, Array, Array]] = []
         self._force = np.zeros_like(self._r)
         inputs.check_model_shapes(model, self._r, self._x)
 
@@ -70,8 +72,7 @@ class Dynamics(ABC):
         """Advance every run, keeping nothing of the way."""
         steps = inputs.whole_number("steps", steps, 0)
         r, p, dt = self._r, self._p, self._dt
-        # A runaway is reported by the checks, with its remedy, in place of NumPy's warnings.
-        with np.errstate(over="ignore", invalid="ignore"):
+        with _quiet_overflow():
             for _ in range(steps):
                 p += (0.5 * dt) * self._force
                 r += dt * p
@@ -79,10 +80,12 @@ class Dynamics(ABC):
                 self._update_force()
                 p += (0.5 * dt) * self._force
                 self._steps += 1
+                if self._steps % STEPS_BETWEEN_SNAPSHOTS == 0:
+                    self._snapshots.append((self.time, self.r, self.x))
                 if self._steps % STEPS_BETWEEN_CHECKS == 0:
-                    self._check_finite()
-                    self._check_curvature()
-        self._check_finite()
+                    self._check()
+            if not self._is_finite():
+                self._check()
 
     def run(self, steps: int, every: int = 1) -> Trajectory:
         """Advance, and return the present state and that after each `every` steps."""
@@ -92,10 +95,12 @@ class Dynamics(ABC):
             raise ValueError(f"steps must be a multiple of every = {every}, not {steps}")
         count = steps // every + 1
         columns = [np.empty((count, *np.shape(getattr(self, name)))) for name in Trajectory._fields]
-        for sample in range(count):
-            self.step(every if sample else 0)
-            for name, column in zip(Trajectory._fields, columns, strict=True):
-                column[sample] = getattr(self, name)
+        with _quiet_overflow():
+            for sample in range(count):
+                self.step(every if sample else 0)
+                for name, column in zip(Trajectory._fields, columns, strict=True):
+                    column[sample] = getattr(self, name)
+            self._check()
         return Trajectory(*columns)
 
     @abstractmethod
@@ -106,12 +111,31 @@ class Dynamics(ABC):
         self._force = self._model.potential_forces(self._r) + self._model.forces(self._r, self._x)
         self.counts.dq_dr += self._r.size
 
-    def _check_curvature(self) -> None:
-        minimum_spectrum(self._model.hessian(self._r, self._x))
+    def _check_curvature(self, time: float, r: Array, x: Array) -> None:
+        minimum_spectrum(self._model.hessian(r, x))
 
-    def _check_finite(self) -> None:
-        if not (np.isfinite(self._p).all() and np.isfinite(self._x).all()):
-            raise ValueError(
-                f"the run diverged by t = {self.time:g}: the stability limit fell below "
-                f"dt = {self._dt:g}, or the energy has no lower bound; try a smaller dt"
-            )
+    def _is_finite(self) -> bool:
+        return bool(np.isfinite(self._p).all() and np.isfinite(self._x).all())
+
+    def _check(self) -> None:
+        snapshots, self._snapshots = self._snapshots, []
+        try:
+            if not self._is_finite():
+                raise ValueError(
+                    f"the run diverged by t = {self.time:g}: dt = {self._dt:g} is too long for the "
+                    f"forces on the atoms, or the energy has no lower bound; try a smaller dt"
+                )
+            self._check_curvature(self.time, self._r, self._x)
+            return
+        except (ValueError, ConvergenceError) as error:
+            failure = error
+        # A runaway soon hides its cause, so the earliest state at fault is the one to report.
+        for time, r, x in snapshots:
+            if np.isfinite(r).all() and np.isfinite(x).all():
+                self._check_curvature(time, r, x)
+        raise failure
+
+
+def _quiet_overflow() -> np.errstate:
+    """A runaway is reported by the checks, with its remedy, in place of NumPy's warnings."""
+    return np.errstate(over="ignore", invalid="ignore")

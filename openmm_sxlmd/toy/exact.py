@@ -17,7 +17,7 @@ class SolvedDynamics(Dynamics):
     def _start(self, solver: Solver) -> None:
         self._solver = solver
         self._move_latent()
-        self._check_curvature()
+        self._check_curvature(0.0, self._r, self._x)
         frequency = highest_squared_frequency(self._model, self._r, self._x, eps=None)
         check_step(self._dt, frequency, self.time, "use a smaller dt")
         self._update_force()

@@ -78,9 +78,9 @@ class StochasticXLMD(Dynamics):
         self._residual = self._model.residual(self._r, self._x)
         self.counts.dq_dx += self._x.size // self._x.shape[-1]
 
-    def _check_curvature(self) -> None:
-        stiffest = minimum_spectrum(self._model.hessian(self._r, self._x))[..., -1]
-        check_step(self._dt, stiffest / self._eps, self.time, REMEDY)
+    def _check_curvature(self, time: float, r: Array, x: Array) -> None:
+        stiffest = minimum_spectrum(self._model.hessian(r, x))[..., -1]
+        check_step(self._dt, stiffest / self._eps, time, REMEDY)
 
 
 class XLMD(StochasticXLMD):

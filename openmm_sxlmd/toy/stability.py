@@ -31,7 +31,7 @@ def highest_squared_frequency(model: Model, r: Array, x: Array, eps: Array | Non
     """That of atoms and x together, where x has the mass `eps` or, for None, follows at once."""
     atoms = -central_difference(lambda r: model.potential_forces(r) + model.forces(r, x), r)
     mixed = -central_difference(lambda r: model.residual(r, x), r)
-    latent = model.hessian(r, x)
+    latent = np.broadcast_to(model.hessian(r, x), (*x.shape, x.shape[-1]))
     if eps is None:
         stiffness = atoms - mixed.mT @ np.linalg.solve(latent, mixed)
     else:
