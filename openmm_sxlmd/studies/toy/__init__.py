@@ -1,0 +1,1 @@
+"""The paper's studies of its analytic models, behind `sxlmd toy`."""

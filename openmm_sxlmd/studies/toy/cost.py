@@ -1,0 +1,125 @@
+"""The cost and the error of Stochastic XLMD beside those of MD with an iterative solver."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...latent.model import Array
+from ...toy import EfficiencyModel, ExactDynamics, NonQuadraticModel, StochasticXLMD
+from ...toy.solver import Counts, Solver
+from . import plots
+from .measure import (
+    COORDINATES,
+    Clock,
+    distance,
+    exact_solution,
+    figures_per_coordinate,
+    phase,
+    record,
+    worst_errors,
+)
+from .study import REPLICAS, Request, Result
+
+TOLERANCE = 1e-6
+SXLMD_DT = 1 / 2500
+# Both steps divide this interval of the CSV and the plot. Errors are taken at every step.
+INTERVAL = 1 / 500
+METHODS = {"md": "MD", "sxlmd": "Stochastic XLMD", "reference": "reference"}
+
+
+class Comparison(NamedTuple):
+    title: str
+    model: EfficiencyModel | NonQuadraticModel
+    solver: str
+    md_dt: float
+    thermostat: dict[str, Any]
+
+
+EFFICIENCY = Comparison(
+    "Efficiency model",
+    EfficiencyModel(),
+    solver="cg",
+    md_dt=1 / 2500,
+    thermostat={"eps": 5e-7, "gamma": 0.5, "temperature": 5e-7**0.5 / 1e3},
+)
+NONLINEAR = Comparison(
+    "Non-quadratic model",
+    NonQuadraticModel(),
+    solver="anderson",
+    md_dt=1 / 2000,
+    thermostat={"eps": 2.5e-7, "gamma": 0.1, "temperature": 2.5e-7**0.5 / 1e4},
+)
+
+
+def run(case: Comparison, request: Request) -> Result:
+    # Both models are chaotic, so a mean of ten runs, as in the paper, is itself widely scattered.
+    duration, ensemble = (0.5, 20) if request.quick else (5.0, 200)
+    model, seeds = case.model, request.seeds(ensemble)
+    start = (model, model.r0, model.p0)
+    md_clock, clock = Clock(case.md_dt, duration), Clock(SXLMD_DT, duration)
+    shown = Clock(SXLMD_DT, duration, round(INTERVAL / SXLMD_DT))
+    reference = exact_solution(*start, duration)
+    looser = exact_solution(*start, duration, tolerance=1e-10)
+
+    md = ExactDynamics(*start, dt=case.md_dt, solver=case.solver, tolerance=TOLERANCE)
+    md_path = phase(record(md, md_clock, "MD"))
+    # x(0) comes from MD's solver, and is charged to Stochastic XLMD.
+    x0, first_solve = np.zeros(model.x_size), Counts()
+    Solver(model, first_solve, case.solver, TOLERANCE)(np.array(model.r0), x0)
+    launch = partial(StochasticXLMD, *start, dt=SXLMD_DT, x0=x0, **case.thermostat)
+    (worst,) = worst_errors(launch(seed=seeds), [reference(clock.times)], clock, "Stochastic XLMD")
+    one = launch(seed=seeds[0])
+    series = {
+        "md": md_path[:: round(INTERVAL / case.md_dt)],
+        "sxlmd": phase(record(one, shown, "one run for the plot")),
+        "reference": reference(shown.times),
+    }
+
+    errors = {
+        "md_error": distance(md_path, reference(md_clock.times)).max(axis=0),
+        "sxlmd_error": worst[:REPLICAS].mean(axis=0),
+        "sxlmd_error_spread": worst.std(axis=0, ddof=1) / np.sqrt(REPLICAS),
+        "sxlmd_ensemble_error": worst.mean(axis=0),
+    }
+    figures: dict[str, float] = {}
+    for name, values in errors.items():
+        figures |= figures_per_coordinate(name, values)
+    figures |= _costs(md.counts, Counts(first_solve.dq_dx + one.counts.dq_dx, one.counts.dq_dr))
+    figures["reference_uncertainty"] = distance(series["reference"], looser(shown.times)).max()
+    columns = {"time": shown.times}
+    for method, path in series.items():
+        for i, k in np.ndindex(path.shape[1:]):
+            columns[f"{method}_{COORDINATES[i]}{k + 1}"] = path[:, i, k]
+    settings = {"solver": case.solver, "tolerance": TOLERANCE, "md_dt": case.md_dt}
+    settings |= clock._asdict() | case.thermostat | {"replicas": REPLICAS, "ensemble": ensemble}
+    return Result(settings, figures, columns, _plot(case.title, columns))
+
+
+def _costs(md: Counts, sxlmd: Counts) -> dict[str, float]:
+    in_all = (sxlmd.dq_dx + sxlmd.dq_dr) / (md.dq_dx + md.dq_dr)
+    return {
+        "md_dq_dx": md.dq_dx,
+        "md_dq_dr": md.dq_dr,
+        "sxlmd_dq_dx": sxlmd.dq_dx,
+        "sxlmd_dq_dr": sxlmd.dq_dr,
+        "percent_fewer_dq_dx": 100.0 * (1.0 - sxlmd.dq_dx / md.dq_dx),
+        "percent_fewer_in_all": 100.0 * (1.0 - in_all),
+    }
+
+
+def _plot(title: str, columns: dict[str, Array]) -> Figure:
+    figure, axes = plots.panels(title, 3, 2, sharex=True)
+    for (k, i), panel in np.ndenumerate(axes):
+        for method, label in METHODS.items():
+            style = (
+                plots.EXACT | {"linewidth": 0.6} if method == "reference" else {"linewidth": 1.0}
+            )
+            values = columns[f"{method}_{COORDINATES[i]}{k + 1}"]
+            panel.plot(columns["time"], values, label=label, **style)
+        panel.set_ylabel(f"${COORDINATES[i]}_{k + 1}$")
+    for panel in axes[-1]:
+        panel.set_xlabel("t")
+    axes[0, 0].legend(fontsize="small")
+    return figure
