@@ -52,7 +52,6 @@ def load_structure(path: str | Path, force_fields: Sequence[str] = ()) -> Struct
         atom = np.flatnonzero(~np.isfinite(positions).all(axis=1))[0] + 1
         raise InputError(path, f"the position of atom {atom} is not a number. Use an earlier frame")
     box = _checked_box(path, topology)
-    _check_hydrogens(path, topology)
     is_tinker = isinstance(parsed, app.TinkerFiles)
     system = _build(path, parsed if is_tinker else _force_field(force_fields), topology)
     whole = _join_molecules(topology, positions, box)
@@ -145,19 +144,6 @@ def _checked_box(path: str | Path, topology: app.Topology) -> Array:
     return box
 
 
-def _check_hydrogens(path: str | Path, topology: app.Topology) -> None:
-    elements = {atom.element.atomic_number for atom in topology.atoms() if atom.element}
-    has_water_or_polymer = any(
-        residue.name == "HOH" or len(residue) > 8 for residue in topology.residues()
-    )
-    if 1 not in elements and has_water_or_polymer:
-        raise InputError(
-            path,
-            "the hydrogens are missing, and AMOEBA needs every atom. "
-            "Add them, for instance with PDBFixer or OpenMM's Modeller.addHydrogens",
-        )
-
-
 def _force_field(names: Sequence[str]) -> app.ForceField:
     try:
         return app.ForceField(*(names or [DEFAULT_FORCE_FIELD]))
@@ -172,6 +158,12 @@ def _build(path: str | Path, parameters: Any, topology: app.Topology) -> openmm.
     try:
         system = study_system(parameters, topology)
     except Exception as error:  # Missing parameters surface as any type of exception.
+        if not any(atom.element is app.element.hydrogen for atom in topology.atoms()):
+            raise InputError(
+                path,
+                "the hydrogens are missing, and AMOEBA needs every atom. "
+                "Add them, for instance with PDBFixer or OpenMM's Modeller.addHydrogens",
+            ) from error
         reason = " ".join(str(error).split("For more information")[0].split()).rstrip(".")
         raise InputError(
             path,

@@ -39,6 +39,7 @@ def read_tinker(
                 path,
                 f"{reason.rstrip('.')}. --forcefield must list every .prm and .key file it uses",
             ) from error
+    _check_valences(path, tinker)
     if any(line.split()[0] in _OTHER_SHAPES for line in keywords):
         raise InputError(path, "Tinker's non-prism boxes are not read. Use a triclinic cell")
     if tinker.topology.getPeriodicBoxVectors() is None:
@@ -81,6 +82,16 @@ def _check_atom_lines(path: str | Path, lines: list[str]) -> None:
                     f"atom {atom} lists a bond to atom {partner}, which does not list it back. "
                     "The file is truncated or damaged: copy it again",
                 )
+
+
+def _check_valences(path: str | Path, tinker: app.TinkerFiles) -> None:
+    for atom in tinker.atoms:
+        if atom.element in ("C", "N", "O") and len(atom.bonds) < atom.valence:
+            raise InputError(
+                path,
+                f"atom {atom.index + 1} has {len(atom.bonds)} of the {atom.valence} bonds of its "
+                "type. Add the missing hydrogens, or correct the type",
+            )
 
 
 def _box_from_keywords(path: str | Path, keywords: list[str]) -> object:

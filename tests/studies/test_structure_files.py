@@ -114,6 +114,7 @@ FAULTS = [
     ("pdb", lambda text: text.replace("   15.000", "   12.000", 1), "twice the cutoff"),
     ("pdb", lambda text: text.replace("   15.000", " 9000.000", 1), "at most 50 nm"),
     ("pdb", lambda text: without(text, " H1 ", " H2 "), "hydrogens are missing"),
+    ("xyz", lambda text: "1\n1 O 0 0 0 1\n", "0 of the 2 bonds.*missing hydrogens"),
     ("pdb", lambda text: without(text, "HETATM    3"), "missing 1 H atom"),
     ("pdb", lambda text: text.replace("HOH A   2", "LIG A   2"), r"\(LIG\).*--forcefield"),
     ("xyz", lambda text: text.replace(" 1 2 3\n", " 77 2 3\n"), "type 77.*--forcefield"),
