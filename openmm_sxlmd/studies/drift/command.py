@@ -1,0 +1,142 @@
+"""The flags of `sxlmd drift`, and its course from them to the verdict."""
+
+import argparse
+import math
+import os
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from .methods import ADJUSTABLE, FULL_STUDY, METHODS, PLAIN_STEP_FS, configure
+from .plan import Settings
+
+QUICK_PS, OWN_SYSTEM_PS, FULL_PS = 1.0, 10.0, 100.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags. Neither OpenMM nor Numba is imported until `run`."""
+    positive, not_negative, count = _number(float, 1e-6), _number(float, 0), _number(int, 1)
+    parser.add_argument(
+        "structure",
+        nargs="?",
+        metavar="STRUCTURE",
+        help="a PDB, mmCIF or Tinker xyz file with a box (default: the paper's 512 waters)",
+    )
+    add = parser.add_argument_group("the system").add_argument
+    add(
+        "--forcefield",
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="OpenMM XML files (default: amoeba2018.xml), or Tinker's .prm and .key files",
+    )
+    add("--minimize", action="store_true", help="minimize the energy first")
+    add("--equilibrate", type=not_negative, default=0.0, metavar="PS", help="then equilibrate")
+    add("--temperature", type=positive, default=298.0, metavar="K", help="default: 298")
+
+    add = parser.add_argument_group("the study").add_argument
+    add("--quick", action="store_true", help=f"scf and sxlmd for {QUICK_PS:g} ps")
+    add("--methods", nargs="+", choices=METHODS, metavar="NAME", help=" ".join(METHODS))
+    add(
+        "--length",
+        type=positive,
+        metavar="PS",
+        help=f"of each run (default: {FULL_PS:g}, or {OWN_SYSTEM_PS:g} with a STRUCTURE)",
+    )
+    add("--step", type=positive, metavar="FS", help="of scf and sxlmd (default: 0.5)")
+    add("--friction", type=not_negative, metavar="GAMMA", help="the auxFriction of sxlmd")
+    add("--replicas", type=count, default=1, metavar="N", help="runs of each method (default: 1)")
+    add("--seed", type=_number(int, 0), default=1, metavar="N", help="default: 1")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="results and checkpoints (default: sxlmd-drift, or sxlmd-drift-quick)",
+    )
+
+    machines = parser.add_argument_group("the machines")
+    add = machines.add_mutually_exclusive_group().add_argument
+    add("--jobs", type=count, metavar="N", help="local processes (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
+    machines.add_argument(
+        "--threads", type=count, metavar="N", help="of each job (default: an equal share of cores)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run or resume the study. The status is 1 if a trajectory broke down."""
+    settings = settings_from(args)
+    out = args.out or Path("sxlmd-drift-quick" if args.quick else "sxlmd-drift")
+
+    from ..structures import bundled_water, load_structure
+    from .folder import claim
+    from .report import format_summary, write_results
+    from .study import Study
+    from .workers import DaskWorkers, LocalWorkers
+
+    own = args.structure is not None
+    study = Study(
+        load_structure(args.structure, args.forcefield) if own else bundled_water(), settings
+    )
+    try:
+        with claim(out, study.description()) as folder:
+            print(
+                f"{study.structure.name}: {len(study.structure.positions):,} atoms, "
+                f"{settings.length_ps:g} ps of {', '.join(settings.methods)}",
+                flush=True,
+            )
+            workers = (
+                DaskWorkers(args.scheduler) if args.scheduler else LocalWorkers(args.jobs or 1)
+            )
+            with closing(workers):
+                runs = study.run(folder, workers, _threads(args))
+            summary = write_results(folder, settings, runs)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(f"The same command resumes from {out}") from None
+    print(f"\n{format_summary(summary)}\nsummary.json, samples.csv and drift.png are in {out}")
+    return int(any(figures["failures"] for figures in summary["methods"].values()))
+
+
+def settings_from(args: argparse.Namespace) -> Settings:
+    """Fill in the defaults, and refuse a flag that would have no effect."""
+    own = args.structure is not None
+    adjusted = args.step is not None or args.friction is not None
+    names = args.methods or (ADJUSTABLE if args.quick or own or adjusted else FULL_STUDY)
+    if args.forcefield and not own:
+        raise ValueError("--forcefield needs a STRUCTURE. Put the structure file before the flag")
+    if args.step is not None and not set(names) & set(ADJUSTABLE):
+        raise ValueError("--step applies only to scf and sxlmd. Add one of them to --methods")
+    if args.friction is not None and "sxlmd" not in names:
+        raise ValueError("--friction applies only to sxlmd. Add it to --methods")
+    step_fs = args.step or PLAIN_STEP_FS
+    return Settings(
+        methods={name: configure(name, step_fs, args.friction, not own) for name in names},
+        length_ps=args.length or (QUICK_PS if args.quick else OWN_SYSTEM_PS if own else FULL_PS),
+        replicas=args.replicas,
+        minimize=args.minimize,
+        equilibrate_ps=args.equilibrate,
+        temperature_K=args.temperature,
+        seed=args.seed,
+    )
+
+
+def _threads(args: argparse.Namespace) -> int | None:
+    """None leaves the choice to the process that runs the job."""
+    if args.threads is not None or (args.jobs or 1) == 1:
+        return args.threads
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, (cores or 1) // args.jobs)
+
+
+def _number(kind: type, least: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value < math.inf:
+            noun = "a whole number" if kind is int else "a number"
+            raise argparse.ArgumentTypeError(f"needs {noun} of at least {least:g}, not {text!r}")
+        return value
+
+    return parse

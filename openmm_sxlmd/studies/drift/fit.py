@@ -1,0 +1,68 @@
+"""The slope of a time series, with an uncertainty that allows for correlated samples.
+
+A total energy scatters about its trend in two ways. Integration error makes it jitter and come
+back. Cutoffs, rounding and a thermostat's noise make it wander as a random walk, which looks like
+a drift over any finite run. An error bar from the residuals' autocorrelation misses most of that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...latent.model import Array
+
+BLOCKS = 32
+FEWEST_POINTS = 8
+
+
+class Trend(NamedTuple):
+    """The least-squares line, and one standard deviation of its slope."""
+
+    slope: float
+    intercept: float
+    uncertainty: float
+
+
+def fit_trend(times: Array, values: Array) -> Trend:
+    """Fit at least `FEWEST_POINTS` evenly spaced samples."""
+    slope, intercept = np.polyfit(times, values, 1)
+    residuals = values - (intercept + slope * times)
+    # Means of blocks are free of the short correlations in the jitter.
+    blocks = np.array_split(np.arange(len(times)), min(BLOCKS, len(times)))
+    centers, means = (np.array([x[block].mean() for block in blocks]) for x in (times, residuals))
+    # The covariance of a random walk's block means: averaging trims the diagonal.
+    sizes = np.array([len(block) for block in blocks])
+    trim = (times[1] - times[0]) * (sizes - 1 / sizes) / 6
+    walk = np.minimum.outer(centers, centers) - times[0] - np.diag(trim)
+    return Trend(float(slope), float(intercept), _slope_deviation(centers, means, walk))
+
+
+def combine(trends: list[Trend]) -> tuple[float, float]:
+    """The replicas' mean slope, and the larger of its propagated and its observed uncertainty."""
+    slopes = np.array([trend.slope for trend in trends])
+    propagated = np.linalg.norm([trend.uncertainty for trend in trends]) / len(trends)
+    observed = slopes.std(ddof=1) / np.sqrt(len(trends)) if len(trends) > 1 else 0.0
+    return float(slopes.mean()), float(max(propagated, observed))
+
+
+def _slope_deviation(times: Array, residuals: Array, walk: Array) -> float:
+    """Take the covariance as s^2 (I + q walk), and average the slope's log variance over q.
+
+    Each ratio q is weighted by the restricted likelihood, which is that of the part of the data
+    that no straight line can explain.
+    """
+    line = np.column_stack([np.ones_like(times), times])
+    beyond_line = np.linalg.qr(line, mode="complete").Q[:, 2:]
+    strengths, modes = np.linalg.eigh(beyond_line.T @ walk @ beyond_line)
+    power = (residuals @ beyond_line @ modes) ** 2
+    if power.max() < np.finfo(float).tiny ** 0.5:
+        return 0.0
+    ratios = np.geomspace(0.01 / strengths.max(), 100 / strengths.min(), 60)
+    spectra = 1 + np.outer(ratios, strengths)
+    scales = (power / spectra).mean(axis=1)
+    log_likelihood = -0.5 * (np.log(spectra).sum(axis=1) + len(power) * np.log(scales))
+    slope_weights = np.linalg.pinv(line)[1]
+    jitter, wander = slope_weights @ slope_weights, slope_weights @ walk @ slope_weights
+    variances = scales * (jitter + ratios * wander)
+    weights = np.exp(log_likelihood - log_likelihood.max())
+    return float(np.exp(0.5 * np.average(np.log(variances), weights=weights)))

@@ -1,0 +1,78 @@
+"""A finished study's files, and the table and verdict that it prints."""
+
+import textwrap
+from typing import Any
+
+from ..output import write_csv, write_json, write_png
+from .folder import StudyFolder
+from .plan import Settings
+from .plot import drift_figure
+from .records import Segment
+from .summary import overall_verdict, summarize
+
+_COLUMNS = (
+    "time_ps",
+    "total_kcal_mol",
+    "potential_kcal_mol",
+    "kinetic_kcal_mol",
+    "aux_temperature_K",
+    "dipole_error",
+)
+
+
+def write_results(
+    folder: StudyFolder, settings: Settings, runs: dict[str, list[Segment]]
+) -> dict[str, Any]:
+    """Write samples.csv, drift.png and, last, summary.json, which is also returned."""
+    system = folder.manifest["system"]
+    methods = {
+        name: summarize(method, runs[name], system) for name, method in settings.methods.items()
+    }
+    summary = {**folder.manifest, "methods": methods, "verdict": overall_verdict(methods)}
+    rows = (
+        (name, replica, *(_rounded(getattr(sample, key)) for key in _COLUMNS))
+        for name, replicas in runs.items()
+        for replica, run in enumerate(replicas, start=1)
+        for sample in run.samples
+    )
+    write_csv(folder.path / "samples.csv", ("method", "replica", *_COLUMNS), rows)
+    title = f"{system['name']} at constant energy"
+    write_png(folder.path / "drift.png", drift_figure(title, settings.methods, runs))
+    write_json(folder.path / "summary.json", summary)
+    return summary
+
+
+def format_summary(summary: dict[str, Any]) -> str:
+    """The table of figures, each method's verdict with its reason, and the study's."""
+    methods = summary["methods"]
+    rows = [("method", "fs", "drift, kcal/mol/ps", "paper", "dipole error", "aux. K", "ns/day")]
+    rows += [_row(name, figures) for name, figures in methods.items()]
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    lines.append("")
+    for name, figures in methods.items():
+        verdict = f"{name} is {figures['verdict']}: {figures['reason'].rstrip('.')}."
+        lines += textwrap.wrap(verdict, 96, subsequent_indent="    ")
+    return "\n".join([*lines, "", f"Verdict: {summary['verdict']}."])
+
+
+def _row(name: str, figures: dict[str, Any]) -> tuple[Any, ...]:
+    def cell(key: str, style: str) -> str:
+        return "-" if figures[key] is None else format(figures[key], style)
+
+    drift = (
+        f"{cell('drift_kcal_mol_ps', '+.2e')} +/- {cell('drift_uncertainty_kcal_mol_ps', '.1e')}"
+    )
+    return (
+        name,
+        cell("step_fs", "g"),
+        "broke down" if figures["failures"] else drift,
+        cell("paper_drift_kcal_mol_ps", "+.2e"),
+        cell("dipole_error_mean", ".2%"),
+        cell("aux_temperature_K", ".3f"),
+        cell("ns_per_day", ".2f"),
+    )
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 7)

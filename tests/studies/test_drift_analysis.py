@@ -1,0 +1,90 @@
+"""Drifts, their error bars and the verdicts, on series whose truth is known."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.signal import lfilter
+from scipy.stats import linregress
+
+from openmm_sxlmd.studies.drift.fit import Trend, combine, fit_trend
+from openmm_sxlmd.studies.drift.methods import METHODS, configure
+from openmm_sxlmd.studies.drift.records import Sample, Segment
+from openmm_sxlmd.studies.drift.study import thermal_velocities
+from openmm_sxlmd.studies.drift.summary import overall_verdict, summarize
+
+TIMES = np.linspace(0, 100, 1001)
+WATER = {"atoms": 1536, "degrees_of_freedom": 4605}
+NOISES = {
+    "white": lambda white: white[0],
+    "correlated": lambda white: lfilter([1], [1, -0.9], white[0]),
+    "random walk": lambda white: white[0].cumsum(),
+    "jitter on a walk": lambda white: white[0] + 0.03 * white[1].cumsum(),
+}
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_the_error_bar_matches_the_scatter_of_many_fits(noise):
+    rng = np.random.default_rng(5)
+    series = (0.3 * TIMES + NOISES[noise](rng.standard_normal((2, 1001))) for _ in range(200))
+    slopes, _, bars = np.array([fit_trend(TIMES, values) for values in series]).T
+    assert np.mean(np.abs(slopes - 0.3) < 2 * bars) > 0.8
+    assert 0.7 < np.median(bars) / slopes.std() < 2.0
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(8, 400), st.floats(1e-3, 1e3), st.floats(-1e4, 1e4), st.floats(-10, 10))
+def test_a_line_shifts_the_slope_and_leaves_the_error_bar(count, scale, offset, slope):
+    times, noise = TIMES[:count], np.random.default_rng(count).standard_normal(count)
+    values = offset + slope * times + scale * noise
+    trend = fit_trend(times, values)
+    assert trend.slope == pytest.approx(linregress(times, values).slope, abs=1e-7)
+    assert trend.uncertainty == pytest.approx(scale * fit_trend(times, noise).uncertainty, rel=1e-5)
+
+
+def test_replicas_that_disagree_widen_the_error_bar():
+    assert combine([Trend(1.0, 0, 3.0), Trend(1.0, 0, 4.0)]) == pytest.approx((1.0, 2.5))
+    assert combine([Trend(1.0, 0, 0.1), Trend(5.0, 0, 0.1)]) == pytest.approx((3.0, 2.0))
+
+
+def run_with(drift=0.0, jitter=0.1, error=0.005, failure=None):
+    energies = drift * TIMES + jitter * np.random.default_rng(1).standard_normal(len(TIMES))
+    samples = [Sample(t, e, 1363.5, 0.1, error, 1.0) for t, e in zip(TIMES, energies, strict=True)]
+    return Segment(samples, None, failure)
+
+
+def test_figures_have_their_stated_units():
+    method = configure("sxlmd-1e-5", 0.5, None, papers_system=True)
+    figures = summarize(method, [run_with(drift=-0.025)], WATER)
+    assert figures["drift_kcal_mol_ps"] == pytest.approx(-0.025, rel=0.02)
+    assert figures["heating_K_ns"] == pytest.approx(-25 / 9.151, rel=0.02)
+    assert figures["temperature_K"] == pytest.approx(298, abs=0.05)
+    assert figures["ns_per_day"] == pytest.approx(8.64)
+    # 0.1 K is 0.458 kcal/mol in these dipoles, and gamma / sqrt(eps) is 0.0268/ps.
+    assert figures["friction_law_kcal_mol_ps"] == pytest.approx(-0.0246, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("run", "verdict", "reason"),
+    [
+        (run_with(drift=-0.025), "sound", "within the limit"),
+        (run_with(drift=-2.4), "unsound", "over the limit of 10 K/ns"),
+        (run_with(error=0.19), "unsound", "19.00% from SCF"),
+        (run_with(jitter=100.0), "undecided", "longer run"),
+        (run_with(failure="atom 7 ran away"), "unsound", "replica 1 broke down.*atom 7"),
+    ],
+)
+def test_verdicts(run, verdict, reason):
+    figures = summarize(METHODS["sxlmd"], [run], WATER)
+    assert overall_verdict({"good": {"verdict": "sound"}, "tested": figures}) == verdict
+    assert all(part in figures["reason"] for part in reason.split(".*"))
+
+
+def test_starting_velocities_are_thermal_and_carry_no_momentum():
+    masses = np.tile([16.0, 1.0, 0.0], 5000)
+    velocities = thermal_velocities(masses, 298.0, seed=3)
+    np.testing.assert_allclose(masses @ velocities, 0, atol=1e-9)
+    assert not velocities[2::3].any()
+    for kind in (0, 1):
+        kelvin = masses[kind] * np.mean(velocities[kind::3] ** 2) / 0.008314463
+        assert kelvin == pytest.approx(298, rel=0.03)
