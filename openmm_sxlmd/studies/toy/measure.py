@@ -1,5 +1,6 @@
 """Running with a progress bar, and the errors and orders that the studies report."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -30,9 +31,12 @@ class Clock(NamedTuple):
 
 
 def progress(label: str, total: float) -> tqdm:
-    """A bar that is shown only on a terminal."""
+    """A bar, redrawn seldom when it goes to a log."""
     layout = "  {desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    return tqdm(desc=label, total=total, bar_format=layout, leave=False, disable=None)
+    pause = 0.1 if sys.stderr.isatty() else 10.0
+    return tqdm(
+        desc=label, total=total, bar_format=layout, leave=False, mininterval=pause, delay=pause
+    )
 
 
 def samples(dynamics: Dynamics, clock: Clock, label: str) -> Iterator[int]:
