@@ -1,0 +1,146 @@
+"""The quick studies, through the command line, and the validation of the full ones."""
+
+import csv
+import io
+import json
+import runpy
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from openmm_sxlmd import cli
+from openmm_sxlmd.studies.toy.command import STUDIES
+from openmm_sxlmd.studies.toy.published import PAPER
+
+VALIDATION = Path(__file__).parents[2] / "validation" / "toy"
+VALIDATE = runpy.run_path(str(VALIDATION / "validate.py"))
+
+
+def read(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("toy") / "with space"
+    with redirect_stdout(io.StringIO()) as printed:
+        assert cli.main(["toy", "all", "--quick", "--out", str(folder)]) == 0
+    return folder, printed.getvalue()
+
+
+@pytest.fixture(scope="module")
+def figures(quick):
+    return {name: entry["figures"] for name, entry in read(quick[0])["studies"].items()}
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_study_writes_a_table_and_a_plot(quick, figures, study):
+    with open(quick[0] / f"{study}.csv", newline="") as stream:
+        header, *rows = csv.reader(stream)
+    assert len(rows) > 20
+    assert all(len(row) == len(header) and all(row) for row in rows)
+    assert imread(quick[0] / f"{study}.png").std() > 0.05
+    assert set(PAPER[study]) <= set(figures[study])
+
+
+@pytest.mark.parametrize("study", ["initial", "friction", "convergence", "averaging"])
+def test_longer_steps_still_meet_the_published_figures(figures, study):
+    for name, target in VALIDATE["PUBLISHED"][study].items():
+        low, high = VALIDATE["bounds"](target)
+        assert low <= figures[study][name] <= high, name
+
+
+def test_the_summary_holds_the_orders_that_the_table_implies(quick):
+    summary = read(quick[0])
+    assert summary["format_version"] == 1
+    assert list(summary["orders"]) == ["eps", "temperature", "joint"]
+    table = np.genfromtxt(quick[0] / "convergence.csv", delimiter=",", names=True)
+    rows = table[(table["temperature"] == 1e-5) & (table["eps"] <= 1e-4)]
+    slopes = [np.polyfit(np.log(rows["eps"]), np.log(rows[f"error_{c}"]), 1)[0] for c in "rp"]
+    assert summary["orders"]["eps"] == pytest.approx(slopes)
+    assert f"order_eps_r {slopes[0]:.4g} 0.402" in " ".join(quick[1].split())
+
+
+def test_the_noise_shifts_the_atoms_as_far_as_the_averaged_dynamics_says(figures):
+    # The shift is proportional to T, so an amplitude that is 10% off moves this by 20%.
+    averaging = figures["averaging"]
+    assert averaging["least_eps_error_from_exact_r"] == pytest.approx(averaging["gap_r"], rel=0.1)
+
+
+def test_the_energy_recovers_and_drifts_at_the_rates_that_friction_sets(figures):
+    long = figures["long"]
+    # The ringing decays at gamma / sqrt(eps), and only its potential part shows in the energy.
+    decay_to_5_percent = np.log(20) * np.sqrt(5e-5) / 0.1
+    assert 0.75 < long["recovery_time"] / decay_to_5_percent <= 1
+    assert long["noiseless_change_at_double_dt"] < 1e-4
+    for eps in ("eps_5e-05", "eps_1e-05"):
+        assert long[f"drift_{eps}"] == pytest.approx(long[f"drift_by_friction_law_{eps}"], rel=0.3)
+
+
+@pytest.mark.parametrize("study", ["efficiency", "nonlinear"])
+def test_stochastic_xlmd_saves_most_evaluations(figures, study):
+    ours = figures[study]
+    assert 1251 < ours["sxlmd_dq_dx"] < 1251 + 30
+    assert ours["sxlmd_dq_dr"] == 3 * 1251
+    assert ours["percent_fewer_dq_dx"] == pytest.approx(87.5, abs=1.5)
+    assert 100 * ours["reference_uncertainty"] < ours["md_error_p"] < 1e-3
+    assert ours["sxlmd_error_p"] < 5e-3
+
+
+def test_the_seed_decides_the_result_and_other_studies_are_kept(figures, tmp_path):
+    kept = read(VALIDATION / "results")
+    (tmp_path / "summary.json").write_text(json.dumps(kept))
+    for seed in (0, 1):
+        cli.main(["toy", "efficiency", "--quick", "--seed", str(seed), "--out", str(tmp_path)])
+        studies = read(tmp_path)["studies"]
+        assert (studies["efficiency"]["figures"] == figures["efficiency"]) == (seed == 0)
+        assert studies["long"] == kept["studies"]["long"]
+
+
+@pytest.mark.parametrize("content", ['{"format_version": 1, "methods": {}}', "[1", "[]", ""])
+def test_a_foreign_summary_is_left_alone(tmp_path, capsys, content):
+    (tmp_path / "summary.json").write_text(content)
+    assert cli.main(["toy", "initial", "--out", str(tmp_path)]) == 1
+    assert "choose another folder with --out" in capsys.readouterr().err
+    assert (tmp_path / "summary.json").read_text() == content
+
+
+def test_bad_arguments_fail_before_any_work(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert cli.main(["toy", "all", "--out", str(tmp_path / "file")]) == 1
+    assert cli.main(["toy", "all", "--seed", "-1", "--out", str(tmp_path)]) == 1
+    printed = capsys.readouterr()
+    assert not printed.out
+    assert "--out must be a folder" in printed.err
+    assert "--seed must be at least 0, not -1" in printed.err
+
+
+def test_the_printed_paper_figures_are_the_published_ones():
+    assert {
+        study: {name: target["paper"] for name, target in targets.items() if "paper" in target}
+        for study, targets in VALIDATE["PUBLISHED"].items()
+    } == PAPER
+
+
+def test_validation_passes_the_kept_results():
+    assert VALIDATE["main"](["--no-run", "--out", str(VALIDATION / "results")]) == 0
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda studies: studies["convergence"]["figures"].update(order_joint_p=0.56),
+        lambda studies: studies["convergence"]["figures"].update(order_joint_p=None),
+        lambda studies: studies["convergence"].update(quick=True),
+        lambda studies: studies.pop("convergence"),
+    ],
+)
+def test_validation_fails_a_wrong_missing_or_quick_result(tmp_path, capsys, spoil):
+    summary = read(VALIDATION / "results")
+    spoil(summary["studies"])
+    (tmp_path / "summary.json").write_text(json.dumps(summary))
+    assert VALIDATE["main"](["--no-run", "--out", str(tmp_path)]) == 1
+    assert capsys.readouterr().out.count("FAIL convergence") == 1
