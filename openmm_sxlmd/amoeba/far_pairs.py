@@ -1,0 +1,181 @@
+"""The pairs within the cutoff that feel neither Thole damping nor a covalent scale factor."""
+
+from typing import NamedTuple
+
+from ..simd.jit import WIDTH, inline, kernel
+from ..simd.lanes import below, splat, sqrt, total, where
+from ..simd.memory import add_totals, append, gather, load, rows_at, scatter_add, store, zeros
+from ..simd.team import share
+from .cell import Cell, Period, nearest_image, period_of
+from .pair import Multipole, Radial, dipole_pair, ewald, multipole_pair
+from .search import Exclusions, Lists, Order, close_list, first_lanes, owns
+from .sites import DIPOLE, GRADIENT, MUTUAL_T, POSITION, PRODUCT, QUADRUPOLE, Mode, S, Sites, T
+from .vectors import Real, Table, Vector, add, dot, sub, traceless
+
+
+class Space(NamedTuple):
+    cell: Cell
+    ewald: Table  # the cutoff, alpha
+
+
+class NearPairs(NamedTuple):
+    """pairs[part, :, :counts[part]] holds two slots and a row of `scales` for each pair."""
+
+    pairs: Table
+    counts: Table
+    scales: Table  # of permanent with permanent, of s with permanent, of t with permanent
+
+
+@kernel
+def split_pairs(
+    part: int,
+    order: Order,
+    points: Table,
+    space: Space,
+    listed: Lists,
+    covalent: Exclusions,
+    far: Lists,
+    near: NearPairs,
+) -> None:
+    """Drop the listed pairs beyond the cutoff, and deal the rest into far and near.
+
+    A pair is near if it is covalent, or if r^2 is below the product of its points' tags.
+    """
+    count, period, cutoff2 = len(order.atoms), period_of(space.cell), space.ewald[0] ** 2
+    candidates, partners, pairs = listed.partners[part], far.partners[part], near.pairs[part]
+    first, last = share(count, part, len(near.counts))
+    stop = near_stop = 0
+    for slot in range(first, last):
+        here, tag = (points[slot, 0], points[slot, 1], points[slot, 2]), points[slot, 3]
+        start, end, none = stop, listed.spans[slot, 1], zeros(pairs)
+        for n in range(listed.spans[slot, 0], end, WIDTH):
+            x, y, z, tags = gather(points, rows_at(candidates, n), 0)
+            r = nearest_image(sub((x, y, z), here), period)
+            r2, others = dot(r, r), load(candidates, n)
+            inside, damped = ~below(cutoff2, r2) & first_lanes(end - n), below(r2, tag * tags)
+            stop += append(partners, stop, others, inside & ~damped)
+            store(pairs, (0, near_stop), none + slot)
+            store(pairs, (2, near_stop), none)
+            near_stop += append(pairs, (1, near_stop), others, inside & damped)
+        far.spans[slot, 0], far.spans[slot, 1] = start, stop
+        stop = close_list(partners, stop, count)
+        atom = order.atoms[slot]
+        for entry in range(covalent.starts[atom], covalent.starts[atom + 1]):
+            other = order.slots[covalent.partners[entry]]
+            pairs[0, near_stop], pairs[1, near_stop] = slot, other
+            pairs[2, near_stop] = covalent.labels[entry]
+            near_stop += owns(slot, other, count)
+    close_list(pairs[0], near_stop, count)
+    close_list(pairs[1], near_stop, count)
+    store(pairs, (2, near_stop), zeros(pairs))
+    near.counts[part] = near_stop
+
+
+@inline
+def gather_multipoles(whole: Table, rows: tuple) -> tuple[Vector, Multipole]:
+    x, y, z, charge = gather(whole, rows, POSITION)
+    dx, dy, dz, xx = gather(whole, rows, DIPOLE)
+    xy, xz, yy, yz = gather(whole, rows, QUADRUPOLE)
+    return (x, y, z), Multipole(charge, (dx, dy, dz), traceless(xx, xy, xz, yy, yz))
+
+
+@inline
+def gather_vectors(table: Table, rows: tuple, column: int) -> Vector:
+    x, y, z, _ = gather(table, rows, column)
+    return x, y, z
+
+
+@inline
+def _splat_vector(table: Table, slot: int, column: int) -> Vector:
+    like, row = zeros(table), table[slot]
+    return splat(row[column], like), splat(row[column + 1], like), splat(row[column + 2], like)
+
+
+@inline
+def _splat_multipole(whole: Table, slot: int) -> Multipole:
+    like, (xx, xy, xz) = zeros(whole), _splat_vector(whole, slot, 7)
+    quadrupole = traceless(xx, xy, xz, splat(whole[slot, 10], like), splat(whole[slot, 11], like))
+    return Multipole(splat(whole[slot, 3], like), _splat_vector(whole, slot, DIPOLE), quadrupole)
+
+
+@inline
+def quad(v: Vector, last: Real) -> tuple:
+    return v[0], v[1], v[2], last
+
+
+@inline
+def _screened(r: Vector, period: Period, alpha: float, left: int) -> tuple[Vector, Radial]:
+    """The nearest image and its Ewald factors. Padding has no moments, and needs only be finite."""
+    r = nearest_image(r, period)
+    r2 = where(first_lanes(left), dot(r, r), 1.0)
+    return r, ewald(r2, 1.0 / sqrt(r2), alpha)
+
+
+@kernel
+def far_forces(
+    part: int, mode: Mode, sites: Sites, space: Space, far: Lists, all_sums: Table, energies: Table
+) -> None:
+    whole, partners, sums = sites.whole, far.partners[part], all_sums[part]
+    period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
+    first, last = share(len(far.spans), part, len(all_sums))
+    energy = 0.0
+    for slot in range(first, last):
+        here, own = _splat_vector(whole, slot, POSITION), _splat_multipole(whole, slot)
+        own_t, own_energy = _splat_vector(whole, slot, MUTUAL_T), zero
+        own_gradient = by_s = by_t = turn = (zero, zero, zero)
+        stop = far.spans[slot, 1]
+        for n in range(far.spans[slot, 0], stop, WIDTH):
+            rows = rows_at(partners, n)
+            there, other = gather_multipoles(whole, rows)
+            r, B = _screened(sub(there, here), period, alpha, stop - n)
+            pair = multipole_pair(r, own, other, B)
+            own_energy += pair.energy
+            by_s, turn = add(by_s, pair.by_dipole_i), add(turn, pair.by_turn_i)
+            scatter_add(sums, rows, S, quad(pair.by_dipole_k, pair.by_turn_k[1]))
+            gradient, others_by_t = pair.gradient, (zero, zero, zero)
+            if mode.sets == 2:
+                t_pair = dipole_pair(r, own_t, gather_vectors(whole, rows, MUTUAL_T), B)
+                own_energy -= t_pair.energy
+                gradient = sub(gradient, t_pair.gradient)
+                by_t, others_by_t = add(by_t, t_pair.by_dipole_i), t_pair.by_dipole_k
+            own_gradient = sub(own_gradient, gradient)
+            scatter_add(sums, rows, GRADIENT, quad(gradient, pair.by_turn_k[0]))
+            scatter_add(sums, rows, T, quad(others_by_t, pair.by_turn_k[2]))
+        energy += total(own_energy)
+        add_totals(sums, slot, GRADIENT, quad(own_gradient, turn[0]))
+        add_totals(sums, slot, S, quad(by_s, turn[1]))
+        add_totals(sums, slot, T, quad(by_t, turn[2]))
+    energies[part] += energy
+
+
+@kernel
+def far_fields(
+    part: int, mode: Mode, sites: Sites, space: Space, far: Lists, all_sums: Table
+) -> None:
+    """The derivatives by s and t alone. For a product, the permanent multipoles are left out."""
+    whole, induced, partners, sums = sites.whole, sites.induced, far.partners[part], all_sums[part]
+    period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
+    first, last = share(len(far.spans), part, len(all_sums))
+    for slot in range(first, last):
+        here, own = _splat_vector(induced, slot, POSITION), _splat_multipole(whole, slot)
+        own_s, own_t = _splat_vector(induced, slot, S), _splat_vector(induced, slot, T)
+        by_s = by_t = (zero, zero, zero)
+        stop = far.spans[slot, 1]
+        for n in range(far.spans[slot, 0], stop, WIDTH):
+            rows = rows_at(partners, n)
+            if mode.task == PRODUCT:
+                there = gather_vectors(induced, rows, POSITION)
+                r, B = _screened(sub(there, here), period, alpha, stop - n)
+                pair = dipole_pair(r, own_s, gather_vectors(induced, rows, S), B)
+            else:
+                there, other = gather_multipoles(whole, rows)
+                r, B = _screened(sub(there, here), period, alpha, stop - n)
+                pair = multipole_pair(r, own, other, B)
+            by_s = add(by_s, pair.by_dipole_i)
+            scatter_add(sums, rows, S, quad(pair.by_dipole_k, zero))
+            if mode.sets == 2:
+                pair = dipole_pair(r, own_t, gather_vectors(induced, rows, T), B)
+                by_t = add(by_t, pair.by_dipole_i)
+                scatter_add(sums, rows, T, quad(pair.by_dipole_k, zero))
+        add_totals(sums, slot, S, quad(by_s, zero))
+        add_totals(sums, slot, T, quad(by_t, zero))

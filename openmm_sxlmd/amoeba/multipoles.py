@@ -1,0 +1,209 @@
+"""AMOEBA's electrostatics as a latent model: Q(r, x) at any induced dipoles x.
+
+x has the shape (sets, atoms, 3) and holds s, then t if the two fields of AMOEBA differ. Q has its
+minimum in s and its maximum in t at the self-consistent dipoles, so t has a negative mobility.
+"""
+
+import math
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..latent.model import Array, Evaluation
+from ..simd.jit import WIDTH, aligned_zeros
+from ..simd.team import Phase, Program
+from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
+from .near_pairs import near_dipoles, near_multipoles
+from .neighbors import NeighborList, exclusions_of
+from .pme import Pme
+from .search import Lists, Placement
+from .sites import (
+    COULOMB,
+    FIELD,
+    FORCES,
+    PRODUCT,
+    SUM_COLUMNS,
+    Atoms,
+    Mode,
+    Sites,
+    form_residual,
+    place_dipoles,
+    rotate_multipoles,
+    torques_to_forces,
+)
+from .splines import find_stencils, gather_potential
+from .sums import Shares, clear_sums, collect_forces, merge_sums
+
+import os
+_SKIN = float(os.environ.get("SKIN", 0.1))  # nm
+# Damping falls as exp(-v), and is dropped past these v, far inside each precision's error bound.
+_THOLE_RANGE = {4: 15.0, 8: 30.0}
+
+
+class MultipoleParameters(NamedTuple):
+    """In e and nm. `cutoff` is None without periodicity, and then there is no mesh."""
+
+    frames: np.ndarray
+    multipoles: Array
+    tholes: Array
+    polarizabilities: Array
+    covalent_pairs: np.ndarray
+    covalent_scales: Array  # of each pair: the multipole, direct and polarization factors
+    direct: bool
+    cutoff: float | None
+    alpha: float
+    grid: tuple[int, ...]
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        two_sets = (self.covalent_scales[:, 1] != self.covalent_scales[:, 2]).any()
+        return 2 if two_sets else 1, len(self.frames), 3
+
+
+def _thole_tags(tholes: Array, damping_range: float) -> Array:
+    """Numbers whose product bounds the r^2 at which a pair's damping is still felt."""
+    a, factor = tholes.T
+    strongest = a[factor > 0].max(initial=1e-9)
+    return factor**2 * np.cbrt(damping_range * strongest / np.maximum(a, 1e-18) ** 2)
+
+
+class Multipoles:
+    """Call `move`, then any of `evaluate`, `residual` and `product`; `passes` counts those."""
+
+    def __init__(self, parameters: MultipoleParameters, dtype: Any, threads: int) -> None:
+        p = self.parameters = parameters
+        sets, count, _ = p.shape
+        self.passes: Counter[int] = Counter()
+        alpha = p.polarizabilities
+        self.mobility = np.array([1.0, -1.0])[:sets, None, None] * alpha[:, None] / COULOMB
+        self.mobility = np.repeat(self.mobility, 3, axis=2)
+        stiffness = np.divide(1.0, alpha, out=np.zeros(count), where=alpha != 0)
+        self._atoms = Atoms(p.frames, p.multipoles, p.tholes, stiffness)
+        self._charge = float(p.multipoles[:, 0].sum())
+
+        m, d, polar = np.vstack([np.ones(3), p.covalent_scales]).T
+        rows = np.stack([m, (d + polar) / 2, (d - polar) / 2, 0 * m], axis=1)
+        others, labels = np.unique(rows[1:], axis=0, return_inverse=True)
+        self._scales = np.vstack([rows[:1], others]).astype(dtype)
+        self.neighbors = NeighborList(
+            Placement(np.zeros((count, 3)), np.arange(count, dtype=np.int32), np.ones(count)),
+            _thole_tags(p.tholes, _THOLE_RANGE[np.dtype(dtype).itemsize]).astype(dtype),
+            exclusions_of(count, p.covalent_pairs, labels.ravel() + 1),
+            p.cutoff,
+            _SKIN,
+            threads,
+        )
+        self._threads, parts = threads, self.neighbors.parts
+        self._space = Space(self.neighbors.cell, np.array([self.neighbors.cutoff, p.alpha]))
+        self._grids = 2 if p.direct else sets
+        self._pme = Pme(p.alpha, p.grid, count, self._grids, dtype, threads) if p.cutoff else None
+        self._sites = Sites(
+            aligned_zeros((count + WIDTH, 16), dtype),
+            aligned_zeros((count + WIDTH, 12), dtype),
+            np.zeros((count, 3)),
+        )
+        self._sums = aligned_zeros((parts, count + WIDTH, SUM_COLUMNS), dtype)
+        self._totals = aligned_zeros((count, SUM_COLUMNS), dtype)
+        self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]))
+        self._x, self._residual = np.zeros(p.shape), np.zeros(p.shape)
+        self._forces, self._energies = np.zeros((count, 3)), np.zeros(parts + threads)
+        self._listed: Lists | None = None
+        self._programs: dict[tuple[int, bool], Program] = {}
+        self._moved = True
+
+    def move(self, positions: Array, box: Array) -> None:
+        self.neighbors.move(positions, box)
+        if self._pme is not None:
+            self._pme.set_box(box)
+        self._moved = True
+
+    def evaluate(self, x: Array) -> Evaluation:
+        """With direct polarization, x must be the solution, and the residual means nothing."""
+        self._run(FORCES, x)
+        energy = self._energies.sum()
+        if self._pme is not None and self._charge:  # a uniform background cancels the net charge
+            volume = self._space.cell.vectors.diagonal().prod()
+            energy -= math.pi * self._charge**2 / (2.0 * volume * self.parameters.alpha**2)
+        return Evaluation(COULOMB * float(energy), self._forces.copy(), self._residual.copy())
+
+    def residual(self, x: Array) -> Array:
+        self._run(FIELD, x)
+        return self._residual.copy()
+
+    def product(self, x: Array) -> Array:
+        """A x: the Hessian of Q by the dipoles, times x."""
+        self._run(PRODUCT, x)
+        return -self._residual
+
+    def permanent_dipoles(self) -> Array:
+        """In the lab frame, as of the last pass."""
+        return self._sites.permanent_dipoles[self.neighbors.order.slots]
+
+    def _run(self, task: int, x: Array) -> None:
+        self._x[:], self._energies[:] = x, 0.0
+        self.program(task, self._moved)()
+        self._moved = False
+        self.passes[task] += 1
+
+    def program(self, task: int, moved: bool) -> Program:
+        if self._listed is not self.neighbors.lists:
+            self._make_room(self.neighbors.lists)
+        if (task, moved) not in self._programs:
+            self._programs[task, moved] = Program(self._phases(task, moved), self._threads)
+        return self._programs[task, moved]
+
+    def _make_room(self, listed: Lists) -> None:
+        parts, capacity = listed.partners.shape
+        self._far = Lists(aligned_zeros((parts, capacity), np.int32), np.zeros_like(listed.spans))
+        capacity += len(self.parameters.covalent_pairs) + WIDTH
+        pairs = aligned_zeros((parts, 3, capacity), np.int32)
+        self._near = NearPairs(pairs, np.zeros(parts, np.int64), self._scales)
+        self._listed, self._programs = listed, {}
+
+    def _phases(self, task: int, moved: bool) -> list[Phase]:
+        near, threads, sites, pme = self.neighbors, self._threads, self._sites, self._pme
+        order, positions = near.order.atoms, near.placement.positions
+        mode = Mode(task, self._grids if task == FORCES else len(self._x))
+        site_energies, pair_energies = self._energies[:threads], self._energies[threads:]
+
+        prepare: list[tuple[Any, ...]] = []
+        pairs: list[tuple[Any, ...]] = [(clear_sums, self._sums, near.windows, near.count)]
+        if moved:
+            rotate = order, positions, near.points, self._atoms, sites
+            prepare.append((rotate_multipoles, threads, *rotate))
+            if pme is not None:
+                prepare.append((find_stencils, threads, near.points, pme.mesh, pme.stencils))
+            split = near.lists, near.exclusions, self._far, self._near
+            pairs.append((split_pairs, near.order, near.points, self._space, *split))
+        prepare.append((place_dipoles, threads, order, self._x, int(self.parameters.direct), sites))
+
+        far_call = mode, sites, self._space, self._far, self._sums
+        near_call = mode, sites, self._space, self._near, self._sums
+        pairs += [
+            (far_forces, *far_call, pair_energies) if task == FORCES else (far_fields, *far_call),
+            (near_dipoles, *near_call)
+            if task == PRODUCT
+            else (near_multipoles, *near_call, pair_energies),
+        ]
+
+        totals = self._totals
+        finish: list[tuple[Any, ...]] = [(merge_sums, threads, self._sums, near.windows, totals)]
+        if pme is not None:
+            mesh = pme.stencils, pme.mesh, self._space.ewald
+            finish.append((gather_potential, mode, sites, *mesh, totals, site_energies))
+        dipoles = self._atoms.stiffness, self._x, self._residual
+        finish.append((form_residual, order, totals, *dipoles, site_energies))
+        if task == FORCES:
+            frames = positions, self._atoms.frames, sites.permanent_dipoles
+            finish.append((torques_to_forces, threads, order, *frames, totals, self._shares.forces))
+
+        phases = [Phase("prepare", threads, prepare)]
+        if pme is not None:
+            phases += pme.phases(mode, sites, after="prepare")
+        phases.append(Phase("pairs", near.parts, pairs, ["prepare"]))
+        phases.append(Phase("finish", threads, finish, [phase.name for phase in phases]))
+        if task == FORCES:
+            collect = (collect_forces, threads, self._shares, self._forces)
+            phases.append(Phase("collect", threads, [collect], ["finish"]))
+        return phases

@@ -1,0 +1,137 @@
+"""The pairs that are Thole-damped or covalently scaled.
+
+With M the permanent multipoles, C the Coulomb factors, D the damped ones, L the Ewald factors less
+C, and m, ws and wt the pair's scale factors, the energy of a pair is
+
+    (M + s, M + s; L + ws D) + (M, M; m C - ws D) + (s, s; (1 - ws) D)
+        - (t, t; L + D) - (t, M; wt D) - (M, t; wt D)
+"""
+
+from typing import NamedTuple
+
+from ..simd.jit import WIDTH, inline, kernel
+from ..simd.lanes import below, sqrt, total, where
+from ..simd.memory import gather, rows_at, scatter_add, zeros
+from .cell import nearest_image, period_of
+from .far_pairs import NearPairs, Space, gather_multipoles, gather_vectors, quad
+from .pair import Multipole, Radial, blend, coulomb, dipole_pair, ewald, multipole_pair, thole_loss
+from .search import first_lanes
+from .sites import FORCES, GRADIENT, MUTUAL_T, POSITION, Mode, S, Sites, T
+from .vectors import Real, Table, Vector, add, axpy, cross, dot, scale, sub
+
+
+class _Geometry(NamedTuple):
+    r: Vector
+    s_i: Vector
+    s_k: Vector
+    C: Radial
+    D: Radial
+    L: Radial
+
+
+@inline
+def _geometry(induced: Table, i: tuple, k: tuple, space: Space, left: int) -> _Geometry:
+    xi, yi, zi, thole_i = gather(induced, i, POSITION)
+    xk, yk, zk, thole_k = gather(induced, k, POSITION)
+    s_i, s_k = gather(induced, i, S), gather(induced, k, S)
+    r = nearest_image((xk - xi, yk - yi, zk - zi), period_of(space.cell))
+    inside = first_lanes(left) & ~below(space.ewald[0] ** 2, dot(r, r))
+    r2 = where(inside, dot(r, r), 1.0)
+    inverse_r = 1.0 / sqrt(r2)
+    zero = 0.0 * r2
+    none, weight = (zero, zero, zero, zero, zero, zero), where(inside, zero + 1.0, 0.0)
+    C = blend(weight, coulomb(inverse_r), none)
+    L = blend(-1.0, C, blend(weight, ewald(r2, inverse_r, space.ewald[1]), none))
+    thole = where(below(thole_i, thole_k), thole_i, thole_k)
+    D = blend(-1.0, thole_loss(r2 * inverse_r, s_i[3] * s_k[3], thole, C), C)
+    return _Geometry(r, s_i[:3], s_k[:3], C, D, L)
+
+
+@inline
+def _permanent(whole: Multipole, s: Vector) -> Multipole:
+    return Multipole(whole.charge, sub(whole.dipole, s), whole.quadrupole)
+
+
+@inline
+def _bare(dipole: Vector, weight: Real) -> Multipole:
+    none = scale(0.0, dipole)
+    return Multipole(none[0], scale(weight, dipole), (none, none, none))
+
+
+@inline
+def _add_site(
+    sums: Table, rows: tuple, gradient: Vector, by_s: Vector, by_t: Vector, turn: Vector
+) -> None:
+    scatter_add(sums, rows, GRADIENT, quad(gradient, turn[0]))
+    scatter_add(sums, rows, S, quad(by_s, turn[1]))
+    scatter_add(sums, rows, T, quad(by_t, turn[2]))
+
+
+@kernel
+def near_multipoles(
+    part: int,
+    mode: Mode,
+    sites: Sites,
+    space: Space,
+    near: NearPairs,
+    all_sums: Table,
+    energies: Table,
+) -> None:
+    pairs, count, sums = near.pairs[part], near.counts[part], all_sums[part]
+    zero = zeros(sums)
+    none, energy = (zero, zero, zero), 0.0
+    for n in range(0, count, WIDTH):
+        i, k = rows_at(pairs, (0, n)), rows_at(pairs, (1, n))
+        m, ws, wt, _ = gather(near.scales, rows_at(pairs, (2, n)), 0)
+        r, s_i, s_k, C, D, L = _geometry(sites.induced, i, k, space, count - n)
+        whole_i, whole_k = gather_multipoles(sites.whole, i)[1], gather_multipoles(sites.whole, k)[1]
+        M_i, M_k = _permanent(whole_i, s_i), _permanent(whole_k, s_k)
+
+        both = multipole_pair(r, whole_i, whole_k, blend(ws, D, L))
+        mutual = dipole_pair(r, scale(1.0 - ws, s_i), s_k, D)
+        extra_i = scale(1.0 - ws, mutual.by_dipole_i)
+        by_s_i, by_s_k = add(both.by_dipole_i, extra_i), add(both.by_dipole_k, mutual.by_dipole_k)
+        e, gradient = both.energy + mutual.energy, add(both.gradient, mutual.gradient)
+        turn_i, turn_k, by_t_i, by_t_k = both.by_turn_i, both.by_turn_k, none, none
+        # dE/d(permanent dipole) less dE/ds, which the turn must make up for.
+        excess_i, excess_k = scale(-1.0, extra_i), scale(-1.0, mutual.by_dipole_k)
+
+        if mode.sets == 2:
+            t_i, t_k = gather_vectors(sites.whole, i, MUTUAL_T), gather_vectors(sites.whole, k, MUTUAL_T)
+            tt = dipole_pair(r, t_i, t_k, blend(1.0, D, L))
+            tM = multipole_pair(r, _bare(gather_vectors(sites.induced, i, T), wt), M_k, D)
+            Mt = multipole_pair(r, M_i, _bare(gather_vectors(sites.induced, k, T), wt), D)
+            e -= tt.energy + tM.energy + Mt.energy
+            gradient = sub(gradient, add(tt.gradient, add(tM.gradient, Mt.gradient)))
+            by_t_i = axpy(wt, tM.by_dipole_i, tt.by_dipole_i)
+            by_t_k = axpy(wt, Mt.by_dipole_k, tt.by_dipole_k)
+            turn_i, turn_k = sub(turn_i, Mt.by_turn_i), sub(turn_k, tM.by_turn_k)
+            excess_i, excess_k = sub(excess_i, Mt.by_dipole_i), sub(excess_k, tM.by_dipole_k)
+
+        if mode.task == FORCES:
+            nothing = (zero, zero, zero, zero, zero, zero)
+            MM = multipole_pair(r, M_i, M_k, blend(m, C, blend(-ws, D, nothing)))
+            energy += total(e + MM.energy)
+            gradient = add(gradient, MM.gradient)
+            turn_i = add(add(turn_i, MM.by_turn_i), cross(M_i.dipole, add(excess_i, MM.by_dipole_i)))
+            turn_k = add(add(turn_k, MM.by_turn_k), cross(M_k.dipole, add(excess_k, MM.by_dipole_k)))
+        _add_site(sums, i, scale(-1.0, gradient), by_s_i, by_t_i, turn_i)
+        _add_site(sums, k, gradient, by_s_k, by_t_k, turn_k)
+    energies[part] += energy
+
+
+@kernel
+def near_dipoles(
+    part: int, mode: Mode, sites: Sites, space: Space, near: NearPairs, all_sums: Table
+) -> None:
+    """The derivatives of (s, s; L + D) and (t, t; L + D) alone."""
+    pairs, count, sums = near.pairs[part], near.counts[part], all_sums[part]
+    for n in range(0, count, WIDTH):
+        i, k = rows_at(pairs, (0, n)), rows_at(pairs, (1, n))
+        r, own, other, _, D, L = _geometry(sites.induced, i, k, space, count - n)
+        for column in range(S, S + 4 * mode.sets, 4):
+            if column == T:
+                own, other = gather_vectors(sites.induced, i, T), gather_vectors(sites.induced, k, T)
+            pair = dipole_pair(r, own, other, blend(1.0, D, L))
+            scatter_add(sums, i, column, quad(pair.by_dipole_i, zeros(sums)))
+            scatter_add(sums, k, column, quad(pair.by_dipole_k, zeros(sums)))

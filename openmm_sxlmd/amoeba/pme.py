@@ -1,0 +1,108 @@
+"""The reciprocal-space part of particle-mesh Ewald: its arrays, its influence function, its phases."""
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..simd.jit import WIDTH, aligned_zeros, padded
+from ..simd.team import Phase
+from .convolution import SPLINE_ORDER, Mesh, convolve_planes, restore_rows, transform_rows
+from .fft import Plan
+from .sites import Mode, Sites
+from .splines import Stencils, spread_multipoles
+from .vectors import Table
+
+
+def _spline_polynomials() -> Table:
+    """[power, j]: the weight of a stencil's j-th point is M(w + 4 - j), for an offset w in [0, 1).
+
+    M(u) = sum_k (-1)^k C(5, k) (u - k)^4 / 4!, over the k <= u.
+    """
+    degree, table = SPLINE_ORDER - 1, np.zeros((SPLINE_ORDER, 8))
+    for j in range(SPLINE_ORDER):
+        for k in range(SPLINE_ORDER - j):
+            term = Polynomial([degree - j - k, 1.0]) ** degree / math.factorial(degree)
+            table[:, j] += (-1) ** k * math.comb(SPLINE_ORDER, k) * term.coef
+    return table
+
+
+def _spline_moduli(size: int) -> Table:
+    """|b(m)|^-2 of smooth PME, with the least-squares aliasing factor that AMOEBA's codes use."""
+    moduli = np.abs(np.fft.fft(_spline_polynomials()[0, :SPLINE_ORDER], size)) ** 2
+    # An odd order has a zero at the Nyquist frequency, which takes the mean of its neighbors.
+    moduli = np.where(moduli < 1e-7, 0.5 * (np.roll(moduli, 1) + np.roll(moduli, -1)), moduli)
+    m = np.fft.fftfreq(size)[1:, None]
+    aliases = (m / (m + np.arange(-50, 51))) ** SPLINE_ORDER
+    moduli[1:] *= ((aliases**2).sum(axis=1) / aliases.sum(axis=1)) ** 2
+    return moduli
+
+
+class Pme:
+    def __init__(
+        self, alpha: float, shape: tuple[int, ...], count: int, sets: int, dtype: Any, threads: int
+    ) -> None:
+        nx, ny, nz = self._shape = shape
+        self._alpha, self._threads = alpha, threads
+        self._moduli = [_spline_moduli(size) for size in shape]
+        self._influences: dict[bytes, Table] = {}
+        self._box = b""
+        self.mesh = Mesh(
+            aligned_zeros((sets, nx, ny + ny % 2, padded(nz + 7)), dtype),
+            aligned_zeros((sets, nx // 2 + 1, 2, padded(ny), padded(nz)), dtype),
+            aligned_zeros((nx // 2 + 1, nz, padded(ny)), dtype),
+            aligned_zeros((threads, 2, 2 * WIDTH * (max(shape) + 3)), dtype),
+            *(Plan.of(size, dtype) for size in shape),
+        )
+        self.stencils = Stencils(
+            np.zeros((3, 3)),
+            _spline_polynomials().astype(dtype).ravel(),
+            np.zeros((count, 3), np.int32),
+            np.zeros((count, 3), dtype),
+        )
+
+    def set_box(self, box: Table) -> None:
+        key = box.tobytes()
+        if key == self._box:
+            return
+        inverse = np.linalg.inv(box)
+        if key not in self._influences:
+            # The last box is kept, since a barostat that rejects a move goes back to it.
+            self._influences = {k: v for k, v in self._influences.items() if k == self._box}
+            self._influences[key] = self._influence(inverse).astype(self.mesh.influence.dtype)
+        self.mesh.influence[:, :, : self._shape[1]] = self._influences[key]
+        self.stencils.jacobian[:] = (inverse * self._shape).T
+        self._box = key
+
+    def _influence(self, inverse: Table) -> Table:
+        """exp(-(pi m / alpha)^2) / (pi V m^2 moduli), indexed [kx, kz, ky]."""
+        nx, ny, nz = self._shape
+        kept = nx // 2 + 1
+
+        def at(sign: int) -> Table:
+            a, b, c = (np.fft.fftfreq(n, 1 / n)[sign * np.arange(n)] for n in self._shape)
+            k = a[:kept, None, None], b[None, None, :], c[None, :, None]
+            m2 = sum(sum(inverse[i, j] * k[j] for j in range(i + 1)) ** 2 for i in range(3))
+            m2[0, 0, 0] = np.inf
+            exponent = (np.pi / self._alpha) ** 2 * m2
+            # Cut off far below rounding, before the transforms meet slow subnormal numbers.
+            return np.where(exponent < 45.0, np.exp(-np.minimum(exponent, 45.0)) / m2, 0.0)
+
+        # In a skewed box the Nyquist planes are not even in k. Only the even part acts.
+        even = 0.5 * (at(1) + at(-1)) if np.tril(inverse, -1).any() else at(1)
+        x, y, z = self._moduli
+        moduli = x[:kept, None, None] * z[:, None] * y
+        return even * (0.5 * np.linalg.det(inverse) / np.pi) / moduli
+
+    def phases(self, mode: Mode, sites: Sites, after: str) -> list[Phase]:
+        """From the multipoles to the potential on the mesh."""
+        parts, on_mesh = self._threads, (mode.sets, self.mesh)
+        spread = (spread_multipoles, parts, mode, sites, self.stencils, self.mesh)
+        return [
+            Phase("spread", parts, [spread], [after]),
+            Phase("rows", parts, [(transform_rows, *on_mesh)], ["spread"]),
+            Phase("planes", parts, [(convolve_planes, *on_mesh)], ["rows"]),
+            Phase("mesh", parts, [(restore_rows, *on_mesh)], ["planes"]),
+        ]

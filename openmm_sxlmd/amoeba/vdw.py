@@ -1,0 +1,180 @@
+"""AMOEBA's van der Waals force, between sites pulled along the bond toward a parent atom.
+
+With p = r / sigma, the buffered 14-7 energy is eps (1.07 / (p + 0.07))^7 (1.12 / (p^7 + 0.12) - 2),
+and the Lennard-Jones energy 4 eps (p^-12 - p^-6). A quintic tapers the last tenth of the cutoff.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..latent.model import Array
+from ..simd.jit import WIDTH, aligned_zeros, inline, kernel, padded
+from ..simd.lanes import below, sqrt, total, where
+from ..simd.memory import add_totals, gather, load, pick, rows_at, scatter_add, zeros
+from ..simd.team import Phase, Program, share
+from .cell import Cell, nearest_image, period_of
+from .neighbors import NeighborList, exclusions_of
+from .search import Lists, Placement, first_lanes
+from .sums import Shares, clear_sums, collect_forces, merge_sums
+from .vectors import Real, Table, dot, put_vector, scale, sub, vector_at
+
+import os
+_SKIN = float(os.environ.get("VSKIN", 0.08))  # nm
+TAPER_START = 0.9
+
+
+class VdwParameters(NamedTuple):
+    """In kJ/mol and nm. The tail correction is `tail` over the volume."""
+
+    parents: np.ndarray
+    weights: Array
+    types: np.ndarray
+    sigmas: Array  # by pair of types
+    epsilons: Array
+    excluded_pairs: np.ndarray
+    lennard_jones: bool
+    cutoff: float | None
+    tail: float
+
+
+class _Potential(NamedTuple):
+    table: Table  # (type, 1 / sigma and eps, type)
+    cutoff: Table
+    lennard_jones: int
+
+
+@inline
+def _buffered(p: Real) -> tuple[Real, Real]:
+    """E / eps and its derivative by p."""
+    p2 = p * p
+    p6 = p2 * p2 * p2
+    near, far = p + 0.07, p6 * p + 0.12
+    both = 1.0 / (near * far)
+    over_near, over_far = both * far, both * near
+    a = 1.07 * over_near
+    a2 = a * a
+    a7, b = a2 * a2 * a2 * a, 1.12 * over_far
+    return a7 * (b - 2.0), -7.0 * a7 * ((b - 2.0) * over_near + b * over_far * p6)
+
+
+@inline
+def _lennard_jones(p: Real) -> tuple[Real, Real]:
+    q = 1.0 / p
+    q6 = (q * q) * (q * q) * (q * q)
+    return 4.0 * q6 * (q6 - 1.0), q6 * q * (24.0 - 48.0 * q6)
+
+
+@kernel
+def vdw_pairs(
+    part: int,
+    points: Table,
+    cell: Cell,
+    potential: _Potential,
+    lists: Lists,
+    all_sums: Table,
+    energies: Table,
+) -> None:
+    partners, sums, period = lists.partners[part], all_sums[part], period_of(cell)
+    cutoff, zero = potential.cutoff[0], zeros(sums)
+    per_taper = 1.0 / ((1.0 - TAPER_START) * cutoff)
+    first, last = share(len(lists.spans), part, len(all_sums))
+    energy = 0.0
+    for slot in range(first, last):
+        here = points[slot, 0], points[slot, 1], points[slot, 2]
+        table, stop = potential.table[int(points[slot, 3])], lists.spans[slot, 1]
+        own_energy, own = zero, (zero, zero, zero)
+        for n in range(lists.spans[slot, 0], stop, WIDTH):
+            rows = rows_at(partners, n)
+            x, y, z, kind = gather(points, rows, 0)
+            per_sigma, eps = pick(load(table, (0, 0)), kind), pick(load(table, (1, 0)), kind)
+            for start in range(WIDTH, table.shape[1], WIDTH):
+                earlier = below(kind, start)
+                per_sigma = where(earlier, per_sigma, pick(load(table, (0, start)), kind))
+                eps = where(earlier, eps, pick(load(table, (1, start)), kind))
+            r = nearest_image(sub((x, y, z), here), period)
+            r2 = dot(r, r)
+            counted = below(r2, cutoff * cutoff) & below(0.0, eps * eps) & first_lanes(stop - n)
+            r2, eps = where(counted, r2, 1.0), where(counted, eps, 0.0)
+            inverse = 1.0 / sqrt(r2)
+            distance = r2 * inverse
+            p = distance * per_sigma
+            e, slope = _lennard_jones(p) if potential.lennard_jones else _buffered(p)
+            w = distance * per_taper - TAPER_START / (1.0 - TAPER_START)
+            w = where(below(0.0, w), w, 0.0)
+            taper = 1.0 + w * w * w * (w * (15.0 - 6.0 * w) - 10.0)
+            bump = w - w * w
+            slope = slope * per_sigma * taper - e * bump * bump * (30.0 * per_taper)
+            gradient = scale(eps * slope * inverse, r)
+            own_energy, own = own_energy + eps * e * taper, sub(own, gradient)
+            scatter_add(sums, rows, 0, (gradient[0], gradient[1], gradient[2], zero))
+        energy += total(own_energy)
+        add_totals(sums, slot, 0, (own[0], own[1], own[2], zero))
+    energies[part] = energy
+
+
+@kernel
+def share_with_parents(
+    part: int, parts: int, order: Table, weights: Table, totals: Table, shares: Table
+) -> None:
+    first, last = share(len(order), part, parts)
+    for slot in range(first, last):
+        atom, gradient = order[slot], vector_at(totals, slot, 0)
+        put_vector(shares, 2 * atom, 0, scale(-weights[atom], gradient))
+        put_vector(shares, 2 * atom + 1, 0, scale(weights[atom] - 1.0, gradient))
+
+
+class VanDerWaals:
+    def __init__(self, parameters: VdwParameters, dtype: Any, threads: int) -> None:
+        p = self.parameters = parameters
+        count, kinds = len(p.types), len(p.sigmas)
+        self.neighbors = NeighborList(
+            Placement(np.zeros((count, 3)), p.parents, p.weights),
+            p.types.astype(dtype),
+            exclusions_of(count, p.excluded_pairs, np.zeros(len(p.excluded_pairs))),
+            p.cutoff,
+            _SKIN,
+            threads,
+        )
+        table = aligned_zeros((kinds, 2, padded(kinds)), dtype)
+        active = (p.sigmas != 0) & (p.epsilons != 0)
+        table[:, 0, :kinds] = 1.0 / np.where(active, p.sigmas, 1.0)
+        table[:, 1, :kinds] = np.where(active, p.epsilons, 0.0)
+        self._potential = _Potential(table, np.array([self.neighbors.cutoff]), int(p.lennard_jones))
+        self._sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
+        self._totals = aligned_zeros((count, 4), dtype)
+        parents = np.where(p.weights == 1.0, -1, p.parents)
+        self._shares = Shares.to(np.column_stack([np.arange(count), parents]))
+        self._forces, self._energies = np.zeros((count, 3)), np.zeros(self.neighbors.parts)
+        self._listed: Lists | None = None
+
+    def evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
+        """The energy and the forces."""
+        self.neighbors.move(positions, box)
+        self.program()()
+        energy = float(self._energies.sum())
+        if self.parameters.tail:
+            energy += self.parameters.tail / float(box[0, 0] * box[1, 1] * box[2, 2])
+        return energy, self._forces.copy()
+
+    def program(self) -> Program:
+        near, threads = self.neighbors, self.neighbors.threads
+        if self._listed is not near.lists:
+            sums, totals, shares = self._sums, self._totals, self._shares
+            pairs = [
+                (clear_sums, sums, near.windows, near.count),
+                (vdw_pairs, near.points, near.cell, self._potential, near.lists, sums, self._energies),
+            ]
+            weights = self.parameters.weights
+            finish = [
+                (merge_sums, threads, sums, near.windows, totals),
+                (share_with_parents, threads, near.order.atoms, weights, totals, shares.forces),
+            ]
+            collect = [(collect_forces, threads, shares, self._forces)]
+            phases = [
+                Phase("pairs", near.parts, pairs),
+                Phase("finish", threads, finish, ["pairs"]),
+                Phase("collect", threads, collect, ["finish"]),
+            ]
+            self._program, self._listed = Program(phases, threads), near.lists
+        return self._program

@@ -1,0 +1,1 @@
+"""The LLVM plumbing under the kernels: compilation, vector types and threads. Internal."""

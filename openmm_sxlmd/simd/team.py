@@ -1,0 +1,231 @@
+"""The threads that run the kernels.
+
+A `Program` is a list of phases. Each phase is cut into parts, and starts once the phases that it
+needs are complete. A free thread takes the next part of the first phase that is ready, so the pair
+passes fill the waits of the mesh. Every buffer belongs to a part and not to a thread, so the result
+does not depend on who ran what. Numba's own pool would put a barrier after each loop, and its
+workers would hold the cores while OpenMM's need them; these yield, and soon sleep.
+"""
+
+import ctypes
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .jit import aligned_zeros, inline, kernel, machine_code
+from .native import ARGUMENT_WORDS, call_c, call_kernel, exchange, fetch_add, read
+
+# Words of a program: a header, then a row for each phase. Rows are cache lines apart.
+_ROW = 16
+_PHASES, _FINISHED, _FAILED = range(3)
+_PARTS, _NEEDS, _RECORDS, _CALLS, _TAKEN, _DONE = range(6)
+_RECORD_BYTES = 8 * (1 + ARGUMENT_WORDS)
+# Words of the board that the workers watch, then a row for each worker.
+_PROGRAM, _HELPERS, _YIELD, _ACQUIRE, _RELEASE, _INSIDE = 0, 1, 2, 3, 4, 8
+_LOCK, _ASLEEP = range(2)
+_MOST_THREADS = 256
+_YIELDS_BEFORE_SLEEP = int(os.environ.get("SPINS", 2000))
+
+
+class Phase(NamedTuple):
+    """Run each of `calls`, a kernel and its arguments after `part`, for every part."""
+
+    name: str
+    parts: int
+    calls: Sequence[tuple[Any, ...]]
+    needs: Sequence[str] = ()
+
+
+def usable_threads(requested: int | None) -> int:
+    """`requested`, else OPENMM_CPU_THREADS, else the cores that this process may run on."""
+    if requested is not None:
+        return min(requested, _MOST_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
+    setting = os.environ.get("OPENMM_CPU_THREADS", "").strip() or str(cores)
+    if not setting.isdecimal() or int(setting) < 1:
+        raise ValueError(f"OPENMM_CPU_THREADS is {setting!r}; set it to a positive whole number")
+    return min(int(setting), cores, _MOST_THREADS)
+
+
+@inline
+def share(count: int, part: int, parts: int) -> tuple[int, int]:
+    """The range of `count` items that falls to one part."""
+    return count * part // parts, count * (part + 1) // parts
+
+
+@inline
+def _run_one_part(program: int) -> bool:
+    finished = read(program, _FINISHED)
+    for number in range(read(program, _PHASES)):
+        phase = program + 8 * _ROW * (number + 1)
+        parts = read(phase, _PARTS)
+        if read(phase, _NEEDS) & ~finished or read(phase, _TAKEN) >= parts:
+            continue
+        part = fetch_add(phase, _TAKEN, 1)
+        if part >= parts:
+            continue
+        for call in range(read(phase, _CALLS)):
+            record = read(phase, _RECORDS) + call * _RECORD_BYTES
+            if not read(program, _FAILED) and call_kernel(record, part):
+                exchange(program, _FAILED, number + 1)
+        if fetch_add(phase, _DONE, 1) == parts - 1:
+            fetch_add(program, _FINISHED, 1 << number)
+        return True
+    return False
+
+
+@kernel
+def _serve(board: int, seat: int) -> None:
+    own = board + 8 * _ROW * (seat + 1)
+    while True:
+        idle = 0
+        while idle < _YIELDS_BEFORE_SLEEP:
+            if read(board, _PROGRAM) and seat < read(board, _HELPERS):
+                idle = 0
+                # The leader does not return, and so free the program, while anyone is inside.
+                fetch_add(board, _INSIDE, 1)
+                program = read(board, _PROGRAM)
+                while program and _run_one_part(program):
+                    pass
+                fetch_add(board, _INSIDE, -1)
+            idle += 1
+            call_c(read(board, _YIELD), 0, 0)
+        exchange(own, _ASLEEP, 1)
+        call_c(read(board, _ACQUIRE), read(own, _LOCK), 1)
+
+
+@kernel
+def _lead(board: int, program: int, helpers: int) -> int:
+    phases = read(program, _PHASES)
+    exchange(program, _FINISHED, 0)
+    exchange(program, _FAILED, 0)
+    for number in range(phases):
+        exchange(program, _ROW * (number + 1) + _TAKEN, 0)
+        exchange(program, _ROW * (number + 1) + _DONE, 0)
+    if helpers:
+        exchange(board, _HELPERS, helpers)
+        exchange(board, _PROGRAM, program)
+    for seat in range(helpers):
+        own = board + 8 * _ROW * (seat + 1)
+        if exchange(own, _ASLEEP, 0):
+            call_c(read(board, _RELEASE), read(own, _LOCK), 0)
+    while read(program, _FINISHED) != (1 << phases) - 1:
+        if not _run_one_part(program):
+            call_c(read(board, _YIELD), 0, 0)
+    if helpers:
+        exchange(board, _PROGRAM, 0)
+        while read(board, _INSIDE):
+            call_c(read(board, _YIELD), 0, 0)
+    return read(program, _FAILED)
+
+
+class _Team:
+    """The process's workers. They never take the GIL, and sleep on Python's C-level locks."""
+
+    def __init__(self) -> None:
+        self.busy = threading.Lock()
+        self.workers = 0
+        self.board = aligned_zeros((1 + _MOST_THREADS, _ROW), np.int64)
+        self.address = self.board.ctypes.data
+        if sys.platform == "win32":
+            give_way = ctypes.windll.kernel32.SwitchToThread
+        else:
+            give_way = ctypes.CDLL(None).sched_yield
+        for word, function in (
+            (_YIELD, give_way),
+            (_ACQUIRE, ctypes.pythonapi.PyThread_acquire_lock),
+            (_RELEASE, ctypes.pythonapi.PyThread_release_lock),
+        ):
+            self.board[0, word] = ctypes.cast(function, ctypes.c_void_p).value
+
+    def hire(self, workers: int) -> None:
+        machine_code(_lead, (0, 0, 0))
+        while self.workers < workers:
+            machine_code(_serve, (0, 0))
+            allocate = ctypes.PYFUNCTYPE(ctypes.c_void_p)
+            lock = allocate(("PyThread_allocate_lock", ctypes.pythonapi))()
+            ctypes.pythonapi.PyThread_acquire_lock(ctypes.c_void_p(lock), 1)
+            self.board[1 + self.workers, _LOCK] = lock
+            threading.Thread(target=self._work, args=(self.workers,), daemon=True).start()
+            self.workers += 1
+
+    def _work(self, seat: int) -> None:
+        _serve(self.address, seat)
+
+    def run(self, program: int, helpers: int) -> int:
+        # A second Python thread that finds the team at work does its own program alone.
+        if not helpers or not self.busy.acquire(blocking=False):
+            return _lead(self.address, program, 0)
+        try:
+            if self.workers < helpers:
+                self.hire(helpers)
+            return _lead(self.address, program, helpers)
+        finally:
+            self.busy.release()
+
+
+_team = _Team()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: _Team.__init__(_team))
+
+
+def _words(argument: Any) -> Iterator[int]:
+    """An argument as Numba passes it."""
+    if isinstance(argument, np.ndarray):
+        yield from (0, 0, argument.size, argument.itemsize, argument.ctypes.data)
+        yield from (*argument.shape, *argument.strides)
+    elif isinstance(argument, tuple):
+        for member in argument:
+            yield from _words(member)
+    elif type(argument) is int:
+        yield argument
+    else:
+        raise TypeError(f"a kernel takes arrays, integers and tuples, not {type(argument)}")
+
+
+class Program:
+    """Phases bound to their arrays, which must from then on be changed in place."""
+
+    def __init__(self, phases: Sequence[Phase], threads: int) -> None:
+        _team.hire(0)
+        self._phases, self._helpers = phases, threads - 1
+        self._table = aligned_zeros((1 + len(phases), _ROW), np.int64)
+        self._address = self._table.ctypes.data
+        self._table[0, _PHASES] = len(phases)
+        self._records = []
+        names = [phase.name for phase in phases]
+        for row, phase in zip(self._table[1:], phases, strict=True):
+            records = np.zeros((len(phase.calls), 1 + ARGUMENT_WORDS), np.int64)
+            for record, (function, *arguments) in zip(records, phase.calls, strict=True):
+                words = [machine_code(function, (0, *arguments)), *_words(tuple(arguments))]
+                record[: len(words)] = words
+            self._records.append(records)
+            needs = sum(1 << names.index(name) for name in phase.needs)
+            row[:4] = phase.parts, needs, records.ctypes.data, len(records)
+
+    def __call__(self) -> None:
+        if failed := _team.run(self._address, self._helpers):
+            raise IndexError(f"a kernel of the phase {self._phases[failed - 1].name!r} failed")
+
+    def profile(self, repeats: int) -> dict[str, float]:
+        """Seconds in each kernel on one thread. The phases must be listed in a runnable order."""
+        steps = [
+            (call[0].__name__, Program([Phase(phase.name, phase.parts, [call])], 1))
+            for phase in self._phases
+            for call in phase.calls
+        ]
+        seconds = dict.fromkeys((name for name, _ in steps), 0.0)
+        for _ in range(repeats):
+            for name, step in steps:
+                start = time.perf_counter()
+                step()
+                seconds[name] += (time.perf_counter() - start) / repeats
+        return seconds
