@@ -24,3 +24,22 @@ class LatentModel(Protocol):
 
 class ConvergenceError(RuntimeError):
     """A solver did not reach its tolerance, or met an energy without a minimum."""
+
+
+class Surface(Protocol):
+    """Q at fixed r, as an integrator inside OpenMM sees it.
+
+    `mobility`, shaped as x, is the inverse of x's mass over eps. It is negative where Q has a
+    maximum rather than a minimum, and zero where x is absent.
+    """
+
+    mobility: Array
+
+    def evaluate(self, x: Array) -> Evaluation: ...
+
+    def residual(self, x: Array) -> Array: ...
+
+    def product(self, x: Array) -> Array:
+        """The Hessian A of Q, times x."""
+
+    def solve(self, guess: Array) -> Array: ...

@@ -1,0 +1,180 @@
+"""The extended-Lagrangian motion of x along a trajectory that someone else integrates.
+
+After a jump of the atoms, the first START_STEPS steps are solved exactly, and x and y then set out
+on the slow motion that follows those solutions. Every later step has a fixed cost.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import baoab
+from .cg import dot
+from .linear import Spectrum, measure_spectrum, refine, solve, square
+from .model import Array, Evaluation, Surface
+from .scheme import Conditions, Options, choose_scheme
+from .thermostats import CHAIN_LENGTH, NIKLASSON, nose_hoover
+
+START_STEPS = 4
+HISTORY = len(NIKLASSON)
+_NOSE_HOOVER_TIME = 0.1  # ps
+_DEFAULT_TEMPERATURE = 1e-6  # kJ/mol, which is 1.2e-4 K
+
+
+@dataclass
+class LatentState:
+    """All that the motion needs to continue."""
+
+    history: Array  # x of step n is at n % HISTORY
+    y: Array  # half a step after the last x
+    used: Array  # the x behind the last forces: with corrections, the refined one
+    chain: Array  # the Nose-Hoover friction rates
+    seed: int
+    step: int = 0
+    age: int = 0  # steps since the last jump
+    low: float = 0.0  # the spectrum, or zeros until it is measured
+    high: float = 0.0
+    natural_temperature: float = 0.0
+
+    @classmethod
+    def at_rest(cls, shape: tuple[int, ...], seed: int) -> "LatentState":
+        arrays = np.zeros((HISTORY, *shape)), np.zeros(shape), np.zeros(shape)
+        return cls(*arrays, np.zeros(CHAIN_LENGTH), seed)
+
+    def past(self, steps: int) -> Array:
+        """x, that many steps before the one to come."""
+        return self.history[(self.step - steps) % HISTORY]
+
+
+def temperature_of(y: Array, mobility: Array) -> float:
+    """As an energy. Half way between steps, BAOAB gives y exactly the variance T M."""
+    moving = mobility > 0
+    return float(np.mean(y[moving] ** 2 / mobility[moving])) if moving.any() else 0.0
+
+
+class LatentDynamics:
+    """`drive` is M times the residual behind the last forces, which measures their error."""
+
+    def __init__(
+        self, state: LatentState, surface: Surface, options: Options, conditions: Conditions
+    ) -> None:
+        self.state, self.surface = state, surface
+        self.options, self.conditions = options, conditions
+        self.drive = np.zeros_like(state.y)
+        mobility = surface.mobility
+        self._thermal = np.maximum(mobility, 0.0)  # where Q has a maximum, noise would pump x
+        self._masses = np.divide(1.0, mobility, out=np.zeros_like(mobility), where=mobility > 0)
+        self._freedoms = int(np.count_nonzero(self._masses))
+        self._bits = np.random.Philox(state.seed)
+        self._normal = np.random.Generator(self._bits).standard_normal
+        self._first_bits = self._bits.state
+        if state.high:
+            self._adopt_spectrum()
+
+    def begin_from(self, x: Array, y: Array) -> Evaluation:
+        """The first step from a given x and y, with nothing solved."""
+        state = self.state
+        self.surface.residual(x)
+        self._measure()
+        state.history[:], state.y[:], state.age = x, y, START_STEPS
+        evaluation, drive = self._evaluate(x.copy())
+        baoab.kick(state.y, drive, self.scheme.k)
+        state.step += 1
+        return evaluation
+
+    def advance(self) -> Evaluation:
+        state = self.state
+        evaluation = self._solve() if state.age < START_STEPS else self._move()
+        state.step += 1
+        state.age += 1
+        return evaluation
+
+    def _move(self) -> Evaluation:
+        state, scheme = self.state, self.scheme
+        if scheme.dissipation and state.age >= START_STEPS + HISTORY:
+            weights = NIKLASSON[(state.step - 1 - np.arange(HISTORY)) % HISTORY]
+            weights *= scheme.dissipation / scheme.k
+            state.y += np.einsum("i,i...->...", weights, state.history)
+        x = state.past(0)
+        x[:] = state.past(1)
+        baoab.drift(x, state.y, scheme.k, self._thermostat)
+        evaluation, drive = self._evaluate(x)
+        baoab.kick(state.y, drive, 2.0 * scheme.k)  # the end of this step and the start of the next
+        return evaluation
+
+    def _evaluate(self, x: Array) -> tuple[Evaluation, Array]:
+        """The forces, and what drives x."""
+        corrections, interval = self.scheme.corrections, self.scheme.interval
+        used = self.state.used = refine(self.surface, x, interval, corrections) if corrections else x
+        evaluation = self.surface.evaluate(used)
+        self.drive = self.surface.mobility * evaluation.residual
+        if not corrections:
+            return evaluation, self.drive
+        return evaluation, used - x + self.drive * (2.0 / (interval.low + interval.high))
+
+    def _solve(self) -> Evaluation:
+        state = self.state
+        guess = 2.0 * state.past(1) - state.past(2) if state.age >= 2 else state.used
+        state.used = state.past(0)[:] = self.surface.solve(guess)
+        evaluation = self.surface.evaluate(state.used)
+        self.drive = self.surface.mobility * evaluation.residual
+        if not state.high:
+            self._measure()
+        k = self.scheme.k
+        state.y[:] = (state.used - state.past(1)) / k if state.age else 0.0
+        if state.age == START_STEPS - 1:
+            self._set_out()
+        return evaluation
+
+    def _set_out(self) -> None:
+        """Start x where it lags the solutions just enough to be pulled along with them."""
+        state, k = self.state, self.scheme.k
+        solutions = [state.past(steps) for steps in range(START_STEPS)]
+        newer, older = (a - 2.0 * b + c for a, b, c in (solutions[:3], solutions[1:]))
+        pull = (2.0 * newer - older) / k**2
+        state.past(0)[:] += self._lag(pull)
+        state.y += (self._lag((newer - older) / k**2)) / k + k * pull
+        state.chain[:] = 0.0
+        state.natural_temperature = temperature_of(state.y, self.surface.mobility)
+
+    def _lag(self, drive: Array) -> Array:
+        """The displacement from the solution that yields `drive`."""
+        if self.scheme.corrections:
+            return -drive
+        mobility = self.surface.mobility
+        residual = np.divide(drive, mobility, out=np.zeros_like(drive), where=mobility != 0)
+        tolerance = 0.05 * np.sqrt(square(drive))
+        return -solve(self.surface, np.zeros_like(drive), residual, tolerance, 1000)
+
+    def _measure(self) -> None:
+        self.state.low, self.state.high = measure_spectrum(self.surface)
+        self._adopt_spectrum()
+
+    def _adopt_spectrum(self) -> None:
+        spectrum = Spectrum(self.state.low, self.state.high)
+        self.scheme = choose_scheme(self.options, self.conditions, spectrum)
+        self._thermostat: baoab.Thermostat | None = None
+        if self.options.thermostat == "nose-hoover":
+            self._thermostat = self._nose_hoover
+        elif self.scheme.friction:
+            temperature = self.options.temperature
+            if temperature is None:
+                temperature = _DEFAULT_TEMPERATURE
+            variance = temperature * self._thermal
+            self._thermostat = baoab.Langevin(
+                self.scheme.k, self.scheme.friction, variance, self._noise
+            )
+
+    def _noise(self) -> Array:
+        """A function of the seed and the step alone, so that a restart draws the same numbers."""
+        self._first_bits["state"]["counter"][1] = self.state.step
+        self._bits.state = self._first_bits
+        return self._normal(self._thermal.shape, dtype=np.float32)  # type: ignore[return-value]
+
+    def _nose_hoover(self, y: Array) -> None:
+        target = self.options.temperature or self.state.natural_temperature or _DEFAULT_TEMPERATURE
+        heat = float(dot((y * self._masses).ravel(), y.ravel())) / (self._freedoms * target)
+        step = self.conditions.step / _NOSE_HOOVER_TIME
+        # Far above its target, the chain's own step would be unstable.
+        factor = nose_hoover(self.state.chain, min(heat, 100.0), self._freedoms, step)
+        y *= factor if factor <= 1.0 else np.where(self._thermal > 0, factor, 1.0)

@@ -1,0 +1,73 @@
+"""Linear algebra with M A, the mobility times the Hessian of Q, whose eigenvalues are positive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .cg import conjugate_gradient, dot
+from .model import Array, Surface
+
+_LANCZOS_STEPS = 30
+
+
+class Spectrum(NamedTuple):
+    low: float
+    high: float
+
+
+def square(x: Array) -> float:
+    flat = x.reshape(-1)
+    return float(dot(flat, flat))
+
+
+def solve(surface: Surface, x: Array, residual: Array, tolerance: float, iterations: int) -> Array:
+    """Improve x, whose residual is given, until the 2-norm of M residual is within `tolerance`."""
+    sign = np.sign(surface.mobility).ravel()
+
+    def apply(direction: Array) -> Array:
+        return sign * surface.product(direction.reshape(x.shape)).ravel()
+
+    weights = np.abs(surface.mobility).ravel()
+    found = conjugate_gradient(
+        apply, x.ravel(), sign * residual.ravel(), tolerance, iterations, weights
+    )
+    return found.reshape(x.shape)
+
+
+def measure_spectrum(surface: Surface) -> Spectrum:
+    """The extreme eigenvalues of M A by Lanczos's method, which finds those first."""
+    root = np.sqrt(np.abs(surface.mobility))
+    signed_root = np.sign(surface.mobility) * root
+    vector = np.random.default_rng(0).standard_normal(root.shape) * (root > 0)
+    previous, diagonal, norms = np.zeros_like(vector), [], []
+    for _ in range(min(_LANCZOS_STEPS, int(np.count_nonzero(root)))):
+        norm = np.sqrt(square(vector))
+        if norm < 1e-5 * max(diagonal, default=0.0):  # the Krylov space is exhausted
+            break
+        vector /= norm
+        image = signed_root * surface.product(root * vector)
+        diagonal.append(float(dot(vector.ravel(), image.ravel())))
+        norms.append(norm)
+        previous, vector = vector, image - diagonal[-1] * vector - norm * previous
+    values = np.linalg.eigvalsh(np.diag(diagonal) + np.diag(norms[1:], -1))
+    return Spectrum(float(values[0]), float(values[-1]))
+
+
+def chebyshev_gain(spectrum: Spectrum, steps: int) -> float:
+    """The least factor by which `refine` shrinks an error: T_steps((high + low) / (high - low))."""
+    low, high = spectrum
+    return float(np.cosh(steps * np.arccosh((high + low) / (high - low))))
+
+
+def refine(surface: Surface, x: Array, spectrum: Spectrum, steps: int) -> Array:
+    """Take Chebyshev steps toward the solution. Unlike CG's, they are linear in the error."""
+    middle, half_width = (spectrum.high + spectrum.low) / 2, (spectrum.high - spectrum.low) / 2
+    drive = surface.mobility * surface.residual(x)
+    move, ratio = drive / middle, half_width / middle
+    x = x + move
+    for _ in range(steps - 1):
+        drive -= surface.mobility * surface.product(move)
+        previous, ratio = ratio, 1.0 / (2.0 * middle / half_width - ratio)
+        move = (ratio * previous) * move + (2.0 * ratio / half_width) * drive
+        x += move
+    return x

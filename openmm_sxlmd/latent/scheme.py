@@ -1,0 +1,121 @@
+"""From what the user asked for, and the spectrum of the system, to the constants of the motion."""
+
+import math
+from typing import NamedTuple
+
+from .linear import Spectrum, chebyshev_gain
+from .thermostats import NIKLASSON, niklasson_decay
+
+THERMOSTATS = ("langevin", "nose-hoover", "none", "niklasson")
+PLAIN_STEP, LONGEST_STEP = 0.0005, 0.002  # ps
+ROUNDING = 1.0 + 1e-6
+
+_SAFETY = 0.95  # of the stability limit: the largest eigenvalue moves with the atoms
+_MARGIN = 1.05  # of the interval that the corrections cover, for the same reason
+_DISSIPATION, _MOST_DISSIPATION = 0.0018, 0.018
+_AT_NYQUIST = abs(float(NIKLASSON[::2].sum() - NIKLASSON[1::2].sum()))
+
+
+class Options(NamedTuple):
+    """None stands for the default. The temperature is an energy."""
+
+    thermostat: str = "langevin"
+    friction: float | None = None
+    coupling: float | None = None
+    temperature: float | None = None
+    corrections: int | None = None
+
+
+class Conditions(NamedTuple):
+    step: float  # ps
+    collision_rate: float  # 1/ps, of the atoms' thermostat
+    molecular: bool  # whether the time scales and dipoles are those of real molecules
+
+
+class Scheme(NamedTuple):
+    k: float  # dt / sqrt(eps) = sqrt(2 auxCoupling)
+    friction: float
+    dissipation: float
+    corrections: int
+    interval: Spectrum
+
+
+def check_step(options: Options, step: float) -> None:
+    """Refuse a step at which molecular dipoles would go wrong in silence."""
+    if not step > 0.0:
+        raise ValueError(f"The step size is {step} ps; it must be positive.")
+    if step > 10.0 * LONGEST_STEP or (
+        step > LONGEST_STEP * ROUNDING and options.corrections is None
+    ):
+        raise ValueError(
+            f"The step size is {1e3 * step:g} fs (a plain number means picoseconds), and the "
+            f"defaults hold up to 2 fs. Shorten the step, or set `corrections` and check "
+            f"getDipoleError()."
+        )
+    if step > PLAIN_STEP * ROUNDING and options.corrections == 0:
+        raise ValueError(
+            f"A step of {1e3 * step:g} fs is too long for corrections=0: above 0.5 fs the slowest "
+            f"dipole mode resonates with bond stretches, and the dipoles go wrong with no other "
+            f"sign. Leave `corrections` at its default, or take 0.5 fs."
+        )
+
+
+def _default_corrections(options: Options, conditions: Conditions, interval: Spectrum) -> int:
+    if not conditions.molecular:
+        return 0
+    if conditions.step <= PLAIN_STEP * ROUNDING and conditions.collision_rate <= 2.0:
+        return 0
+    # The error of x grows about as the square of the step.
+    gain = 2.0 * (conditions.step / 0.001) ** 2 + 1.0
+    return next(m for m in range(2, 100) if chebyshev_gain(interval, m) >= gain or m == 99)
+
+
+def choose_scheme(options: Options, conditions: Conditions, spectrum: Spectrum) -> Scheme:
+    if not spectrum.low > 0.0:
+        raise ValueError(
+            f"Polarization catastrophe: the energy has no minimum in the dipoles (least eigenvalue "
+            f"{spectrum.low:.3g}). Remove close contacts, or check the polarizabilities."
+        )
+    interval = Spectrum(spectrum.low / _MARGIN, spectrum.high * _MARGIN)
+    corrections = options.corrections
+    if corrections is None:
+        corrections = _default_corrections(options, conditions, interval)
+    softest, stiffest = spectrum
+    if corrections:  # the drive then acts as if the spectrum were clustered round 1
+        spread = 1.0 / (chebyshev_gain(interval, corrections) * chebyshev_gain(interval, 1))
+        softest, stiffest = 1.0 - spread, 1.0 + spread
+
+    friction = options.friction
+    if friction is None:
+        friction = 1e-5 if not corrections else 1e-4 if conditions.step < 0.0015 else 1e-3
+    dissipation = 0.0
+    if options.friction is None and options.thermostat != "none" and conditions.collision_rate:
+        # The atoms' random kicks heat the dipoles, and friction enough to cool them would drain
+        # the atoms in turn.
+        dissipation = min(_MOST_DISSIPATION, _MOST_DISSIPATION * conditions.collision_rate)
+    if options.thermostat == "niklasson":
+        dissipation = max(dissipation, _DISSIPATION)
+
+    def limit() -> float:
+        return (4.0 - _AT_NYQUIST * dissipation) / (2.0 * stiffest)
+
+    coupling = options.coupling or min(1.5 if corrections else 0.9, _SAFETY * limit())
+    if options.thermostat == "niklasson" and options.friction is not None and coupling < limit():
+        # The slowest mode decays as it would under this Langevin friction.
+        for _ in range(20):
+            rate = friction * math.sqrt(2.0 * coupling) / 2.0
+            dissipation = rate / niklasson_decay(2.0 * coupling * softest)
+            if dissipation > 2.0 * _MOST_DISSIPATION:
+                raise ValueError(
+                    f"auxFriction={friction:g} needs a dissipation of {dissipation:.3g} from the "
+                    f"niklasson thermostat, above {2 * _MOST_DISSIPATION}. Lower auxFriction."
+                )
+            coupling = options.coupling or min(coupling, _SAFETY * limit())
+    if coupling >= limit():
+        raise ValueError(
+            f"auxCoupling={coupling:g} is unstable for this system, whose limit is {limit():.3g}: "
+            f"the dipoles would run away. Lower auxCoupling, or leave it at its default."
+        )
+    if options.thermostat != "langevin":
+        friction = 0.0
+    return Scheme(math.sqrt(2.0 * coupling), friction, dissipation, corrections, interval)
