@@ -10,6 +10,7 @@ import threading
 from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import openmm as mm
@@ -178,4 +179,6 @@ def latent_forces(system: Any) -> list[Any]:
 
 def private_copy(force: Any) -> LatentCallback:
     """A callable like that of `force`, whose use disturbs no Context."""
-    return pickle.loads(force.getPickledFunction())
+    # Python cannot read what getPickledFunction returns, but the XML has it in hexadecimal.
+    element = ElementTree.fromstring(mm.XmlSerializer.serialize(force))
+    return pickle.loads(bytes.fromhex(element.attrib["function"]))
