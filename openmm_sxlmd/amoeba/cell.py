@@ -8,7 +8,7 @@ from ..simd.jit import inline
 from ..simd.lanes import rint
 from .vectors import Matrix, Table, Vector, matrix_of
 
-Period = tuple[Matrix, Vector]
+Period = tuple[Matrix, Vector, bool]
 
 
 class Cell(NamedTuple):
@@ -34,15 +34,19 @@ def check_box(box: Table, cutoff: float) -> None:
 
 @inline
 def period_of(cell: Cell) -> Period:
-    inverse = cell.inverse
-    return matrix_of(cell.vectors), (inverse[0, 0], inverse[1, 1], inverse[2, 2])
+    box, inverse = matrix_of(cell.vectors), cell.inverse
+    skewed = abs(box[1][0]) + abs(box[2][0]) + abs(box[2][1]) > 0.0
+    return box, (inverse[0, 0], inverse[1, 1], inverse[2, 2]), skewed
 
 
 @inline
 def nearest_image(r: Vector, period: Period) -> Vector:
     """The shortest image of r, whenever one is shorter than half of every diagonal entry."""
-    (a, b, c), per_length = period
+    (a, b, c), per_length, skewed = period
     nc = rint(r[2] * per_length[2])
+    if not skewed:
+        na, nb = rint(r[0] * per_length[0]), rint(r[1] * per_length[1])
+        return r[0] - na * a[0], r[1] - nb * b[1], r[2] - nc * c[2]
     y = r[1] - nc * c[1]
     nb = rint(y * per_length[1])
     x = r[0] - nc * c[0] - nb * b[0]

@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, splat, sqrt, total, where
-from ..simd.memory import add_totals, append, gather, load, rows_at, scatter_add, store, zeros
+from ..simd.lanes import below, splat, inverse_sqrt, total, where
+from ..simd.memory import add_totals, append, gather, load, rows_at, scatter_add, store, with_columns, zeros
 from ..simd.team import share
 from .cell import Cell, Period, nearest_image, period_of
 from .pair import Multipole, Radial, dipole_pair, ewald, multipole_pair
 from .search import Exclusions, Lists, Order, close_list, first_lanes, owns
-from .sites import DIPOLE, GRADIENT, MUTUAL_T, POSITION, PRODUCT, QUADRUPOLE, Mode, S, Sites, T
-from .vectors import Real, Table, Vector, add, dot, sub, traceless
+from .sites import DIPOLE, GRADIENT, MUTUAL_T, POSITION, PRODUCT, QUADRUPOLE, Mode, S, Sites, T, tables_of
+from .vectors import Real, Table, Vector, add, dot, quad, sub, traceless
 
 
 class Space(NamedTuple):
@@ -49,7 +49,7 @@ def split_pairs(
         here, tag = (points[slot, 0], points[slot, 1], points[slot, 2]), points[slot, 3]
         start, end, none = stop, listed.spans[slot, 1], zeros(pairs)
         for n in range(listed.spans[slot, 0], end, WIDTH):
-            x, y, z, tags = gather(points, rows_at(candidates, n), 0)
+            x, y, z, tags = gather(with_columns(points, 4), rows_at(candidates, n), 0)
             r = nearest_image(sub((x, y, z), here), period)
             r2, others = dot(r, r), load(candidates, n)
             inside, damped = ~below(cutoff2, r2) & first_lanes(end - n), below(r2, tag * tags)
@@ -99,7 +99,7 @@ def _splat_multipole(whole: Table, slot: int) -> Multipole:
 
 
 @inline
-def quad(v: Vector, last: Real) -> tuple:
+def joined(v: Vector, last: Real) -> tuple:
     return v[0], v[1], v[2], last
 
 
@@ -108,14 +108,14 @@ def _screened(r: Vector, period: Period, alpha: float, left: int) -> tuple[Vecto
     """The nearest image and its Ewald factors. Padding has no moments, and needs only be finite."""
     r = nearest_image(r, period)
     r2 = where(first_lanes(left), dot(r, r), 1.0)
-    return r, ewald(r2, 1.0 / sqrt(r2), alpha)
+    return r, ewald(r2, inverse_sqrt(r2), alpha)
 
 
 @kernel
 def far_forces(
     part: int, mode: Mode, sites: Sites, space: Space, far: Lists, all_sums: Table, energies: Table
 ) -> None:
-    whole, partners, sums = sites.whole, far.partners[part], all_sums[part]
+    (whole, _, sums), partners = tables_of(sites, all_sums[part]), far.partners[part]
     period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
     first, last = share(len(far.spans), part, len(all_sums))
     energy = 0.0
@@ -131,7 +131,6 @@ def far_forces(
             pair = multipole_pair(r, own, other, B)
             own_energy += pair.energy
             by_s, turn = add(by_s, pair.by_dipole_i), add(turn, pair.by_turn_i)
-            scatter_add(sums, rows, S, quad(pair.by_dipole_k, pair.by_turn_k[1]))
             gradient, others_by_t = pair.gradient, (zero, zero, zero)
             if mode.sets == 2:
                 t_pair = dipole_pair(r, own_t, gather_vectors(whole, rows, MUTUAL_T), B)
@@ -139,12 +138,14 @@ def far_forces(
                 gradient = sub(gradient, t_pair.gradient)
                 by_t, others_by_t = add(by_t, t_pair.by_dipole_i), t_pair.by_dipole_k
             own_gradient = sub(own_gradient, gradient)
-            scatter_add(sums, rows, GRADIENT, quad(gradient, pair.by_turn_k[0]))
-            scatter_add(sums, rows, T, quad(others_by_t, pair.by_turn_k[2]))
+            rows = rows_at(partners, n)  # read again, since registers could not hold them
+            scatter_add(sums, rows, GRADIENT, joined(gradient, pair.by_turn_k[0]))
+            scatter_add(sums, rows, S, joined(pair.by_dipole_k, pair.by_turn_k[1]))
+            scatter_add(sums, rows, T, joined(others_by_t, pair.by_turn_k[2]))
         energy += total(own_energy)
-        add_totals(sums, slot, GRADIENT, quad(own_gradient, turn[0]))
-        add_totals(sums, slot, S, quad(by_s, turn[1]))
-        add_totals(sums, slot, T, quad(by_t, turn[2]))
+        add_totals(sums, slot, GRADIENT, joined(own_gradient, turn[0]))
+        add_totals(sums, slot, S, joined(by_s, turn[1]))
+        add_totals(sums, slot, T, joined(by_t, turn[2]))
     energies[part] += energy
 
 
@@ -153,7 +154,7 @@ def far_fields(
     part: int, mode: Mode, sites: Sites, space: Space, far: Lists, all_sums: Table
 ) -> None:
     """The derivatives by s and t alone. For a product, the permanent multipoles are left out."""
-    whole, induced, partners, sums = sites.whole, sites.induced, far.partners[part], all_sums[part]
+    (whole, induced, sums), partners = tables_of(sites, all_sums[part]), far.partners[part]
     period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
     first, last = share(len(far.spans), part, len(all_sums))
     for slot in range(first, last):
@@ -172,10 +173,11 @@ def far_fields(
                 r, B = _screened(sub(there, here), period, alpha, stop - n)
                 pair = multipole_pair(r, own, other, B)
             by_s = add(by_s, pair.by_dipole_i)
-            scatter_add(sums, rows, S, quad(pair.by_dipole_k, zero))
+            rows = rows_at(partners, n)
+            scatter_add(sums, rows, S, quad(pair.by_dipole_k))
             if mode.sets == 2:
                 pair = dipole_pair(r, own_t, gather_vectors(induced, rows, T), B)
                 by_t = add(by_t, pair.by_dipole_i)
-                scatter_add(sums, rows, T, quad(pair.by_dipole_k, zero))
-        add_totals(sums, slot, S, quad(by_s, zero))
-        add_totals(sums, slot, T, quad(by_t, zero))
+                scatter_add(sums, rows, T, quad(pair.by_dipole_k))
+        add_totals(sums, slot, S, quad(by_s))
+        add_totals(sums, slot, T, quad(by_t))

@@ -10,14 +10,14 @@ C, and m, ws and wt the pair's scale factors, the energy of a pair is
 from typing import NamedTuple
 
 from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, sqrt, total, where
+from ..simd.lanes import below, inverse_sqrt, total, where
 from ..simd.memory import gather, rows_at, scatter_add, zeros
 from .cell import nearest_image, period_of
-from .far_pairs import NearPairs, Space, gather_multipoles, gather_vectors, quad
+from .far_pairs import NearPairs, Space, gather_multipoles, gather_vectors, joined
 from .pair import Multipole, Radial, blend, coulomb, dipole_pair, ewald, multipole_pair, thole_loss
 from .search import first_lanes
-from .sites import FORCES, GRADIENT, MUTUAL_T, POSITION, Mode, S, Sites, T
-from .vectors import Real, Table, Vector, add, axpy, cross, dot, scale, sub
+from .sites import FORCES, GRADIENT, MUTUAL_T, POSITION, Mode, S, Sites, T, tables_of
+from .vectors import Real, Table, Vector, add, axpy, cross, dot, quad, scale, sub
 
 
 class _Geometry(NamedTuple):
@@ -37,7 +37,7 @@ def _geometry(induced: Table, i: tuple, k: tuple, space: Space, left: int) -> _G
     r = nearest_image((xk - xi, yk - yi, zk - zi), period_of(space.cell))
     inside = first_lanes(left) & ~below(space.ewald[0] ** 2, dot(r, r))
     r2 = where(inside, dot(r, r), 1.0)
-    inverse_r = 1.0 / sqrt(r2)
+    inverse_r = inverse_sqrt(r2)
     zero = 0.0 * r2
     none, weight = (zero, zero, zero, zero, zero, zero), where(inside, zero + 1.0, 0.0)
     C = blend(weight, coulomb(inverse_r), none)
@@ -62,9 +62,9 @@ def _bare(dipole: Vector, weight: Real) -> Multipole:
 def _add_site(
     sums: Table, rows: tuple, gradient: Vector, by_s: Vector, by_t: Vector, turn: Vector
 ) -> None:
-    scatter_add(sums, rows, GRADIENT, quad(gradient, turn[0]))
-    scatter_add(sums, rows, S, quad(by_s, turn[1]))
-    scatter_add(sums, rows, T, quad(by_t, turn[2]))
+    scatter_add(sums, rows, GRADIENT, joined(gradient, turn[0]))
+    scatter_add(sums, rows, S, joined(by_s, turn[1]))
+    scatter_add(sums, rows, T, joined(by_t, turn[2]))
 
 
 @kernel
@@ -77,14 +77,15 @@ def near_multipoles(
     all_sums: Table,
     energies: Table,
 ) -> None:
-    pairs, count, sums = near.pairs[part], near.counts[part], all_sums[part]
+    pairs, count = near.pairs[part], near.counts[part]
+    whole, induced, sums = tables_of(sites, all_sums[part])
     zero = zeros(sums)
     none, energy = (zero, zero, zero), 0.0
     for n in range(0, count, WIDTH):
         i, k = rows_at(pairs, (0, n)), rows_at(pairs, (1, n))
         m, ws, wt, _ = gather(near.scales, rows_at(pairs, (2, n)), 0)
-        r, s_i, s_k, C, D, L = _geometry(sites.induced, i, k, space, count - n)
-        whole_i, whole_k = gather_multipoles(sites.whole, i)[1], gather_multipoles(sites.whole, k)[1]
+        r, s_i, s_k, C, D, L = _geometry(induced, i, k, space, count - n)
+        whole_i, whole_k = gather_multipoles(whole, i)[1], gather_multipoles(whole, k)[1]
         M_i, M_k = _permanent(whole_i, s_i), _permanent(whole_k, s_k)
 
         both = multipole_pair(r, whole_i, whole_k, blend(ws, D, L))
@@ -97,10 +98,10 @@ def near_multipoles(
         excess_i, excess_k = scale(-1.0, extra_i), scale(-1.0, mutual.by_dipole_k)
 
         if mode.sets == 2:
-            t_i, t_k = gather_vectors(sites.whole, i, MUTUAL_T), gather_vectors(sites.whole, k, MUTUAL_T)
+            t_i, t_k = gather_vectors(whole, i, MUTUAL_T), gather_vectors(whole, k, MUTUAL_T)
             tt = dipole_pair(r, t_i, t_k, blend(1.0, D, L))
-            tM = multipole_pair(r, _bare(gather_vectors(sites.induced, i, T), wt), M_k, D)
-            Mt = multipole_pair(r, M_i, _bare(gather_vectors(sites.induced, k, T), wt), D)
+            tM = multipole_pair(r, _bare(gather_vectors(induced, i, T), wt), M_k, D)
+            Mt = multipole_pair(r, M_i, _bare(gather_vectors(induced, k, T), wt), D)
             e -= tt.energy + tM.energy + Mt.energy
             gradient = sub(gradient, add(tt.gradient, add(tM.gradient, Mt.gradient)))
             by_t_i = axpy(wt, tM.by_dipole_i, tt.by_dipole_i)
@@ -125,13 +126,14 @@ def near_dipoles(
     part: int, mode: Mode, sites: Sites, space: Space, near: NearPairs, all_sums: Table
 ) -> None:
     """The derivatives of (s, s; L + D) and (t, t; L + D) alone."""
-    pairs, count, sums = near.pairs[part], near.counts[part], all_sums[part]
+    pairs, count = near.pairs[part], near.counts[part]
+    _, induced, sums = tables_of(sites, all_sums[part])
     for n in range(0, count, WIDTH):
         i, k = rows_at(pairs, (0, n)), rows_at(pairs, (1, n))
-        r, own, other, _, D, L = _geometry(sites.induced, i, k, space, count - n)
+        r, own, other, _, D, L = _geometry(induced, i, k, space, count - n)
         for column in range(S, S + 4 * mode.sets, 4):
             if column == T:
-                own, other = gather_vectors(sites.induced, i, T), gather_vectors(sites.induced, k, T)
+                own, other = gather_vectors(induced, i, T), gather_vectors(induced, k, T)
             pair = dipole_pair(r, own, other, blend(1.0, D, L))
-            scatter_add(sums, i, column, quad(pair.by_dipole_i, zeros(sums)))
-            scatter_add(sums, k, column, quad(pair.by_dipole_k, zeros(sums)))
+            scatter_add(sums, i, column, quad(pair.by_dipole_i))
+            scatter_add(sums, k, column, quad(pair.by_dipole_k))

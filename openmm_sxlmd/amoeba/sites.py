@@ -7,6 +7,7 @@ the permanent dipole. The energy of t has the opposite sign, and where t is zero
 from typing import NamedTuple
 
 from ..simd.jit import inline, kernel
+from ..simd.memory import with_columns
 from ..simd.team import share
 from .frames import NO_AXES, frame_forces, frame_of
 from .pair import Multipole
@@ -55,6 +56,12 @@ class Sites(NamedTuple):
     whole: Table
     induced: Table
     permanent_dipoles: Table
+
+
+@inline
+def tables_of(sites: Sites, sums: Table) -> tuple[Table, Table, Table]:
+    whole, induced = with_columns(sites.whole, 16), with_columns(sites.induced, 12)
+    return whole, induced, with_columns(sums, SUM_COLUMNS)
 
 
 class Mode(NamedTuple):

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..latent.model import Array
 from ..simd.jit import WIDTH, aligned_zeros, inline, kernel, padded
-from ..simd.lanes import below, sqrt, total, where
-from ..simd.memory import add_totals, gather, load, pick, rows_at, scatter_add, zeros
+from ..simd.lanes import below, inverse_sqrt, total, where
+from ..simd.memory import add_totals, gather, load, pick, rows_at, scatter_add, with_columns, zeros
 from ..simd.team import Phase, Program, share
 from .cell import Cell, nearest_image, period_of
 from .neighbors import NeighborList, exclusions_of
 from .search import Lists, Placement, first_lanes
 from .sums import Shares, clear_sums, collect_forces, merge_sums
-from .vectors import Real, Table, dot, put_vector, scale, sub, vector_at
+from .vectors import Real, Table, dot, put_vector, quad, scale, sub, vector_at
 
 import os
 _SKIN = float(os.environ.get("VSKIN", 0.08))  # nm
@@ -75,7 +75,8 @@ def vdw_pairs(
     all_sums: Table,
     energies: Table,
 ) -> None:
-    partners, sums, period = lists.partners[part], all_sums[part], period_of(cell)
+    partners, period = lists.partners[part], period_of(cell)
+    points, sums = with_columns(points, 4), with_columns(all_sums[part], 4)
     cutoff, zero = potential.cutoff[0], zeros(sums)
     per_taper = 1.0 / ((1.0 - TAPER_START) * cutoff)
     first, last = share(len(lists.spans), part, len(all_sums))
@@ -85,8 +86,7 @@ def vdw_pairs(
         table, stop = potential.table[int(points[slot, 3])], lists.spans[slot, 1]
         own_energy, own = zero, (zero, zero, zero)
         for n in range(lists.spans[slot, 0], stop, WIDTH):
-            rows = rows_at(partners, n)
-            x, y, z, kind = gather(points, rows, 0)
+            x, y, z, kind = gather(points, rows_at(partners, n), 0)
             per_sigma, eps = pick(load(table, (0, 0)), kind), pick(load(table, (1, 0)), kind)
             for start in range(WIDTH, table.shape[1], WIDTH):
                 earlier = below(kind, start)
@@ -96,7 +96,7 @@ def vdw_pairs(
             r2 = dot(r, r)
             counted = below(r2, cutoff * cutoff) & below(0.0, eps * eps) & first_lanes(stop - n)
             r2, eps = where(counted, r2, 1.0), where(counted, eps, 0.0)
-            inverse = 1.0 / sqrt(r2)
+            inverse = inverse_sqrt(r2)
             distance = r2 * inverse
             p = distance * per_sigma
             e, slope = _lennard_jones(p) if potential.lennard_jones else _buffered(p)
@@ -107,9 +107,9 @@ def vdw_pairs(
             slope = slope * per_sigma * taper - e * bump * bump * (30.0 * per_taper)
             gradient = scale(eps * slope * inverse, r)
             own_energy, own = own_energy + eps * e * taper, sub(own, gradient)
-            scatter_add(sums, rows, 0, (gradient[0], gradient[1], gradient[2], zero))
+            scatter_add(sums, rows_at(partners, n), 0, quad(gradient))
         energy += total(own_energy)
-        add_totals(sums, slot, 0, (own[0], own[1], own[2], zero))
+        add_totals(sums, slot, 0, quad(own))
     energies[part] = energy
 
 

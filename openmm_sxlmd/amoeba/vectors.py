@@ -93,6 +93,12 @@ def twist(p: Matrix, q: Matrix) -> Vector:
 
 
 @inline
+def quad(v: Vector) -> tuple[Real, Real, Real, Real]:
+    """v with a fourth entry that nobody reads. A zero there would cost more shuffles."""
+    return v[0], v[1], v[2], v[2]
+
+
+@inline
 def vector_at(table: Table, row: int, column: int) -> Vector:
     x, y, z = table[row, column], table[row, column + 1], table[row, column + 2]
     return np.float64(x), np.float64(y), np.float64(z)

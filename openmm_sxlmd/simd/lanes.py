@@ -74,6 +74,12 @@ def call(builder: Any, name: str, result: Any, values: Sequence[Any], flags: Any
     return builder.call(function, values, fastmath=flags)
 
 
+def fence(builder: Any, value: Any) -> Any:
+    """A vector of floats, with its origin hidden from the optimizer."""
+    bits = 64 if value.type.element == ir.DoubleType() else 32
+    return call(builder, f"llvm.arithmetic.fence.v{value.type.count}f{bits}", value.type, [value])
+
+
 def widen(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
     """`value` as it is if it is a vector, and in every lane if it is a scalar."""
     if isinstance(kind, Lanes):
@@ -129,6 +135,13 @@ def _elementwise(name: str) -> Any:
 
 
 sqrt, rint, floor = _elementwise("sqrt"), _elementwise("rint"), _elementwise("floor")
+
+
+@define(lambda lanes: lanes)
+def inverse_sqrt(context: Any, builder: Any, signature: Any, value: Any) -> Any:
+    """Fenced, or LLVM turns x times this back into a slow square root."""
+    root = call(builder, f"llvm.sqrt.{_suffix(signature.args[0])}", value.type, [value], FAST)
+    return fence(builder, builder.fdiv(ir.Constant(value.type, 1.0), root, flags=FAST))
 
 
 @define(lambda value, like: like)

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 
 from .jit import BOUNDS_CHECKS, HAS_AVX2, HAS_AVX512, WIDTH
-from .lanes import FAST, INT32, INT64, Lanes, call, define, flags_of, shuffle, widen
+from .lanes import FAST, INT32, INT64, Lanes, call, define, fence, flags_of, shuffle, widen
 
 _ROWS = types.UniTuple(types.int64, WIDTH)
 _INDICES = Lanes(types.int32, WIDTH)
@@ -67,6 +67,18 @@ def zeros(context: Any, builder: Any, signature: Any, _: Any) -> Any:
     return ir.Constant(signature.return_type.vector, None)
 
 
+@define(lambda table, columns: table)
+def with_columns(context: Any, builder: Any, signature: Any, table: Any, columns: Any) -> Any:
+    """The table itself, with its width known to the compiler, which spares a multiply a row."""
+    view = context.make_array(signature.args[0])(context, builder, table)
+    rows, actual = cgutils.unpack_tuple(builder, view.shape)
+    if BOUNDS_CHECKS:
+        with builder.if_then(builder.icmp_unsigned("!=", actual, columns), likely=False):
+            context.call_conv.return_user_exc(builder, IndexError, ("wrong table width",))
+    view.shape = cgutils.pack_array(builder, [rows, columns])
+    return view._getvalue()
+
+
 @define(lambda first: _INDICES)
 def count_from(context: Any, builder: Any, signature: Any, first: Any) -> Any:
     """The integer vector first, first + 1, ..."""
@@ -81,7 +93,7 @@ def rows_at(context: Any, builder: Any, signature: Any, array: Any, index: Any) 
     first = builder.bitcast(first, INT32.as_pointer())
     # Atomic, or LLVM loads one vector and takes it apart again, which is slower.
     rows = [
-        builder.load_atomic(builder.gep(first, [INT64(n)]), "unordered", 4) for n in range(WIDTH)
+        builder.load_atomic(builder.gep(first, [INT64(n)]), "monotonic", 4) for n in range(WIDTH)
     ]
     return context.make_tuple(builder, _ROWS, [builder.zext(row, INT64) for row in rows])
 
@@ -117,7 +129,8 @@ def _quad_pointers(context: Any, builder: Any, signature: Any, values: Any) -> l
 
 def _split(builder: Any, columns: Any) -> list[Any]:
     """The quad of each row."""
-    blocks = _transpose(builder, cgutils.unpack_tuple(builder, columns))
+    # Unfenced, LLVM transposes each quad by itself.
+    blocks = [fence(builder, b) for b in _transpose(builder, cgutils.unpack_tuple(builder, columns))]
     return [
         shuffle(builder, block, block, range(start, start + 4))
         for start in range(0, WIDTH, 4)
