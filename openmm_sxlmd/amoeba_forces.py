@@ -45,7 +45,9 @@ class Polarization(Multipoles):
             iterations += 0 if tolerance == self.tolerance else 60
         sets, count, _ = x.shape
         try:
-            return linear.solve(self, x, residual, tolerance * DEBYE * math.sqrt(count / sets), iterations)
+            return linear.solve(
+                self, x, residual, tolerance * DEBYE * math.sqrt(count / sets), iterations
+            )
         except ConvergenceError as error:
             atom = int(np.abs(self.mobility * residual).max(axis=(0, 2)).argmax())
             if "positive definite" in str(error):

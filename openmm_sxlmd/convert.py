@@ -26,7 +26,9 @@ _REFUSED = {
 
 
 def masses_of(system: Any) -> Array:
-    return np.array([mm._openmm.System_getParticleMass(system, n) for n in range(system.getNumParticles())])
+    return np.array(
+        [mm._openmm.System_getParticleMass(system, n) for n in range(system.getNumParticles())]
+    )
 
 
 def _inner_forces(force: Any) -> Iterator[Any]:

@@ -125,7 +125,11 @@ class Driver:
         rate = self._bath[1] + self.settings.andersen_rate
         conditions = Conditions(announcement.step, rate, force.molecular)
         dynamics, changed = self.dynamics, 1
-        if dynamics is None or dynamics.conditions != conditions or dynamics.surface is not force.surface:
+        if (
+            dynamics is None
+            or dynamics.conditions != conditions
+            or dynamics.surface is not force.surface
+        ):
             dynamics = self.dynamics = self._prepare(force, conditions)
         if run.latent.age and box.tobytes() != run.box.tobytes():
             self._follow_barostat(force, positions, announcement.step)
@@ -151,7 +155,9 @@ class Driver:
     def _prepare(self, force: "LatentCallback", conditions: Conditions) -> LatentDynamics:
         options, run = self.settings.options, self.run
         if force.molecular:
-            check_step(options if force.moving else options._replace(corrections=1), conditions.step)
+            check_step(
+                options if force.moving else options._replace(corrections=1), conditions.step
+            )
         signature = float(zlib.crc32(repr((*options, *conditions)).encode()))
         if signature != run.signature:
             run.signature, run.latent.age, run.envelope = signature, 0, 0.0
@@ -168,7 +174,10 @@ class Driver:
             if continuity.is_jump(size, run.envelope, step):
                 latent.age = 0
             run.envelope = continuity.next_envelope(size, run.envelope, step)
-        if latent.age < START_STEPS and np.abs(positions - run.past_positions(1)).max() > _NEW_STRUCTURE:
+        if (
+            latent.age < START_STEPS
+            and np.abs(positions - run.past_positions(1)).max() > _NEW_STRUCTURE
+        ):
             latent.age, latent.low, latent.high = 0, 0.0, 0.0
 
     def _follow_barostat(self, force: "LatentCallback", positions: Array, step: float) -> None:
@@ -179,7 +188,9 @@ class Driver:
             if (
                 np.array_equal(after.positions, positions)
                 and np.array_equal(before.box, run.box)
-                and not continuity.is_jump(self._bend(force.weights, before.positions), run.envelope, step)
+                and not continuity.is_jump(
+                    self._bend(force.weights, before.positions), run.envelope, step
+                )
             ):
                 run.latent.history += after.x - before.x
                 run.positions += after.positions - before.positions

@@ -80,7 +80,9 @@ class Callback:
     def converged(self, positions: Array, box: Array) -> tuple[float, Array]:
         raise NotImplementedError
 
-    def stepped(self, driver: Driver, integrator: Any, announcement: Announcement, state: Any) -> Array:
+    def stepped(
+        self, driver: Driver, integrator: Any, announcement: Announcement, state: Any
+    ) -> Array:
         """The forces of an announced step."""
         return self.converged(*self.geometry(state))[1]
 
@@ -112,7 +114,9 @@ class Callback:
                 self._last = key, *self.converged(positions, box)
             _, energy, forces = self._last
             if isinstance(caller, mm.Context):
-                deposit_shift(caller, f"sxlmd_shift_{self.role}", parameters[LAG], positions, forces)
+                deposit_shift(
+                    caller, f"sxlmd_shift_{self.role}", parameters[LAG], positions, forces
+                )
             return energy, forces
 
     def _step(self, stepped: Any, parameters: Any, state: Any) -> Array:
@@ -163,7 +167,9 @@ class LatentCallback(Callback):
             probe.append((self, x))
         return energy, forces
 
-    def stepped(self, driver: Driver, integrator: Any, announcement: Announcement, state: Any) -> Array:
+    def stepped(
+        self, driver: Driver, integrator: Any, announcement: Announcement, state: Any
+    ) -> Array:
         here = self.geometry(state)
         self.surface.move(*here)
         return driver.advance(integrator, announcement, self, here, state.getStepCount()).forces

@@ -46,7 +46,9 @@ def _options(
         raise ValueError(f"auxThermostat must be one of {THERMOSTATS}, but is {auxThermostat!r}.")
     if auxTemperature is not None:
         may_be_zero = auxThermostat != "nose-hoover"
-        auxTemperature = GAS_CONSTANT * number("auxTemperature", auxTemperature, unit.kelvin, may_be_zero)
+        auxTemperature = GAS_CONSTANT * number(
+            "auxTemperature", auxTemperature, unit.kelvin, may_be_zero
+        )
     return Options(
         auxThermostat,
         None if auxFriction is None else number("auxFriction", auxFriction),
@@ -167,7 +169,9 @@ class _Integrator(mm.CustomIntegrator):
         x, mobility = run.latent.used, surface.mobility
         surface.move(run.past_positions(1), run.box)
         exact = surface.solve(x)
-        potential = 0.5 * float((surface.residual(x) * (exact - x)).sum()) if self._force.moving else 0
+        potential = (
+            0.5 * float((surface.residual(x) * (exact - x)).sum()) if self._force.moving else 0
+        )
         kinetic = 0.5 * float((run.latent.y[mobility != 0] ** 2 / mobility[mobility != 0]).sum())
         if self._force.molecular:
             x, exact = x.sum(axis=0), exact.sum(axis=0)

@@ -21,7 +21,9 @@ class _Projector:
 
     def __init__(self, system: Any) -> None:
         self.constraints = system.getNumConstraints()
-        masses = np.array([plain(system.getParticleMass(n)) for n in range(system.getNumParticles())])
+        masses = np.array(
+            [plain(system.getParticleMass(n)) for n in range(system.getNumParticles())]
+        )
         self.per_mass = np.divide(1.0, masses, out=np.zeros_like(masses), where=masses > 0)[:, None]
         if self.constraints:
             bare = mm.System()

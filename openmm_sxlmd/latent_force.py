@@ -102,6 +102,8 @@ def addLatentModel(
     chosen = None if coordinates is None else np.array(coordinates, int)
     count = 3 * system.getNumParticles()
     if chosen is not None and len(set(chosen.tolist()) & set(range(count))) != len(chosen):
-        raise ValueError(f"coordinates must be distinct and in [0, {count}), but are {coordinates}.")
+        raise ValueError(
+            f"coordinates must be distinct and in [0, {count}), but are {coordinates}."
+        )
     callback = ModelCallback(masses_of(system), x.shape, model=model, x=x, y=y, coordinates=chosen)
     return system.addForce(callback.as_force())

@@ -19,7 +19,11 @@ ROLES = ("latent", "vdw")
 def _block_sizes(atoms: int, latent_size: int) -> dict[str, int]:
     latent = ["y", "used", *(f"x{n}" for n in range(HISTORY))]
     atomic = ["r0", "r1", *(f"anchor_{role}" for role in ROLES)]
-    return {"header": HEADER_SIZE} | dict.fromkeys(latent, latent_size) | dict.fromkeys(atomic, 3 * atoms)
+    return (
+        {"header": HEADER_SIZE}
+        | dict.fromkeys(latent, latent_size)
+        | dict.fromkeys(atomic, 3 * atoms)
+    )
 
 
 def _variables(block: str, size: int, atoms: int) -> list[str]:

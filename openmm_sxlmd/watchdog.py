@@ -22,7 +22,9 @@ class Watchdog:
         drive, dipoles = dynamics.drive, dynamics.state.used
         if not dynamics.conditions.molecular:
             if not np.isfinite(square(drive)):
-                raise RuntimeError(f"The latent variable ran away at step {step}. Lower auxCoupling.")
+                raise RuntimeError(
+                    f"The latent variable ran away at step {step}. Lower auxCoupling."
+                )
             return
         errors, size = square(drive), square(dipoles)
         relative = np.sqrt(errors / max(size, drive.shape[1] * _SMALLEST_SCALE**2))

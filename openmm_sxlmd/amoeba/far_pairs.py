@@ -3,13 +3,35 @@
 from typing import NamedTuple
 
 from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, splat, inverse_sqrt, total, where
-from ..simd.memory import add_totals, append, gather, load, rows_at, scatter_add, store, with_columns, zeros
+from ..simd.lanes import below, inverse_sqrt, splat, total, where
+from ..simd.memory import (
+    add_totals,
+    append,
+    gather,
+    load,
+    rows_at,
+    scatter_add,
+    store,
+    with_columns,
+    zeros,
+)
 from ..simd.team import share
 from .cell import Cell, Period, nearest_image, period_of
 from .pair import Multipole, Radial, dipole_pair, ewald, multipole_pair
 from .search import Exclusions, Lists, Order, close_list, first_lanes, owns
-from .sites import DIPOLE, GRADIENT, MUTUAL_T, POSITION, PRODUCT, QUADRUPOLE, Mode, S, Sites, T, tables_of
+from .sites import (
+    DIPOLE,
+    GRADIENT,
+    MUTUAL_T,
+    POSITION,
+    PRODUCT,
+    QUADRUPOLE,
+    Mode,
+    S,
+    Sites,
+    T,
+    tables_of,
+)
 from .vectors import Real, Table, Vector, add, dot, quad, sub, traceless
 
 

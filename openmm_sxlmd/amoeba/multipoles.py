@@ -35,8 +35,7 @@ from .sites import (
 from .splines import find_stencils, gather_potential
 from .sums import Shares, clear_sums, collect_forces, merge_sums
 
-import os
-_SKIN = float(os.environ.get("SKIN", 0.1))  # nm
+_SKIN = 0.1  # nm
 # Damping falls as exp(-v), and is dropped past these v, far inside each precision's error bound.
 _THOLE_RANGE = {4: 15.0, 8: 30.0}
 

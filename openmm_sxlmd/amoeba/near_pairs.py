@@ -114,8 +114,12 @@ def near_multipoles(
             MM = multipole_pair(r, M_i, M_k, blend(m, C, blend(-ws, D, nothing)))
             energy += total(e + MM.energy)
             gradient = add(gradient, MM.gradient)
-            turn_i = add(add(turn_i, MM.by_turn_i), cross(M_i.dipole, add(excess_i, MM.by_dipole_i)))
-            turn_k = add(add(turn_k, MM.by_turn_k), cross(M_k.dipole, add(excess_k, MM.by_dipole_k)))
+            turn_i = add(
+                add(turn_i, MM.by_turn_i), cross(M_i.dipole, add(excess_i, MM.by_dipole_i))
+            )
+            turn_k = add(
+                add(turn_k, MM.by_turn_k), cross(M_k.dipole, add(excess_k, MM.by_dipole_k))
+            )
         _add_site(sums, i, scale(-1.0, gradient), by_s_i, by_t_i, turn_i)
         _add_site(sums, k, gradient, by_s_k, by_t_k, turn_k)
     energies[part] += energy

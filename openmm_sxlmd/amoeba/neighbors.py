@@ -1,7 +1,6 @@
 """A neighbor list with a skin, made again whenever it could miss a pair."""
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +27,9 @@ def exclusions_of(count: int, pairs: Table, labels: Table) -> Exclusions:
     owners, partners = np.concatenate([pairs, pairs[:, ::-1]]).T
     order = np.argsort(owners, kind="stable")
     starts = np.searchsorted(owners[order], np.arange(count + 1))
-    return Exclusions(*(a.astype(np.int32) for a in (starts, partners[order], np.tile(labels, 2)[order])))
+    return Exclusions(
+        *(a.astype(np.int32) for a in (starts, partners[order], np.tile(labels, 2)[order]))
+    )
 
 
 def check_positions(positions: Table) -> None:
@@ -58,7 +59,7 @@ class NeighborList:
     ) -> None:
         self.count = count = len(tags)
         self.threads = threads
-        self.parts = 1 if threads == 1 else int(os.environ.get("PARTS", 2)) * threads
+        self.parts = 1 if threads == 1 else 2 * threads
         self.periodic = cutoff is not None
         self.cutoff = NO_CUTOFF if cutoff is None else cutoff
         self.placement, self.exclusions, self.cell = placement, exclusions, Cell.open()

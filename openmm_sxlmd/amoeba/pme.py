@@ -1,7 +1,6 @@
 """The reciprocal-space part of particle-mesh Ewald: its arrays, its influence function, its phases."""
 
 import math
-import os
 from typing import Any
 
 import numpy as np

@@ -112,7 +112,9 @@ def locate_sites(
 
 @inline
 def _bin_along(bins: Bins, atom: int, axis: int) -> int:
-    return max(0, min(int(bins.fractions[atom, axis] * bins.shape[0, axis]), bins.shape[0, axis] - 1))
+    return max(
+        0, min(int(bins.fractions[atom, axis] * bins.shape[0, axis]), bins.shape[0, axis] - 1)
+    )
 
 
 @inline

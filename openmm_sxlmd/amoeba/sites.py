@@ -94,7 +94,10 @@ def rotate_multipoles(
         row = sites.whole[slot]
         row[3], row[7], row[8], row[9] = local[0], q[0][0], q[0][1], q[0][2]
         row[10], row[11] = q[1][1], q[1][2]
-        sites.induced[slot, 3], sites.induced[slot, 7] = atoms.tholes[atom, 0], atoms.tholes[atom, 1]
+        sites.induced[slot, 3], sites.induced[slot, 7] = (
+            atoms.tholes[atom, 0],
+            atoms.tholes[atom, 1],
+        )
 
 
 @kernel

@@ -10,17 +10,16 @@ import numpy as np
 
 from ..latent.model import Array
 from ..simd.jit import WIDTH, aligned_zeros, inline, kernel, padded
-from ..simd.lanes import below, inverse_sqrt, total, where
+from ..simd.lanes import below, halves, inverse_sqrt, join, total, where
 from ..simd.memory import add_totals, gather, load, pick, rows_at, scatter_add, with_columns, zeros
 from ..simd.team import Phase, Program, share
 from .cell import Cell, nearest_image, period_of
 from .neighbors import NeighborList, exclusions_of
-from .search import Lists, Placement, first_lanes
+from .search import Lists, Placement
 from .sums import Shares, clear_sums, collect_forces, merge_sums
-from .vectors import Real, Table, dot, put_vector, quad, scale, sub, vector_at
+from .vectors import Real, Table, add, dot, put_vector, quad, scale, sub, vector_at
 
-import os
-_SKIN = float(os.environ.get("VSKIN", 0.08))  # nm
+_SKIN = 0.1  # nm
 TAPER_START = 0.9
 
 
@@ -65,6 +64,18 @@ def _lennard_jones(p: Real) -> tuple[Real, Real]:
     return 4.0 * q6 * (q6 - 1.0), q6 * q * (24.0 - 48.0 * q6)
 
 
+@inline
+def _partners(points: Table, table: Table, rows: tuple) -> tuple:
+    """x, y, z, 1 / sigma and eps."""
+    x, y, z, kind = gather(points, rows, 0)
+    per_sigma, eps = pick(load(table, (0, 0)), kind), pick(load(table, (1, 0)), kind)
+    for start in range(WIDTH, table.shape[1], WIDTH):
+        earlier = below(kind, start)
+        per_sigma = where(earlier, per_sigma, pick(load(table, (0, start)), kind))
+        eps = where(earlier, eps, pick(load(table, (1, start)), kind))
+    return x, y, z, per_sigma, eps
+
+
 @kernel
 def vdw_pairs(
     part: int,
@@ -85,16 +96,16 @@ def vdw_pairs(
         here = points[slot, 0], points[slot, 1], points[slot, 2]
         table, stop = potential.table[int(points[slot, 3])], lists.spans[slot, 1]
         own_energy, own = zero, (zero, zero, zero)
-        for n in range(lists.spans[slot, 0], stop, WIDTH):
-            x, y, z, kind = gather(points, rows_at(partners, n), 0)
-            per_sigma, eps = pick(load(table, (0, 0)), kind), pick(load(table, (1, 0)), kind)
-            for start in range(WIDTH, table.shape[1], WIDTH):
-                earlier = below(kind, start)
-                per_sigma = where(earlier, per_sigma, pick(load(table, (0, start)), kind))
-                eps = where(earlier, eps, pick(load(table, (1, start)), kind))
+        for n in range(lists.spans[slot, 0], stop, 2 * WIDTH):
+            second = n + WIDTH if n + WIDTH < stop else n
+            a = _partners(points, table, rows_at(partners, n))
+            b = _partners(points, table, rows_at(partners, second))
+            x, y, z = join(a[0], b[0]), join(a[1], b[1]), join(a[2], b[2])
+            per_sigma, eps = join(a[3], b[3]), join(a[4], b[4])
             r = nearest_image(sub((x, y, z), here), period)
             r2 = dot(r, r)
-            counted = below(r2, cutoff * cutoff) & below(0.0, eps * eps) & first_lanes(stop - n)
+            listed = (1 << min(stop - n, 2 * WIDTH)) - 1
+            counted = below(r2, cutoff * cutoff) & below(0.0, eps * eps) & listed
             r2, eps = where(counted, r2, 1.0), where(counted, eps, 0.0)
             inverse = inverse_sqrt(r2)
             distance = r2 * inverse
@@ -106,8 +117,12 @@ def vdw_pairs(
             bump = w - w * w
             slope = slope * per_sigma * taper - e * bump * bump * (30.0 * per_taper)
             gradient = scale(eps * slope * inverse, r)
-            own_energy, own = own_energy + eps * e * taper, sub(own, gradient)
-            scatter_add(sums, rows_at(partners, n), 0, quad(gradient))
+            gx, gy, gz = halves(gradient[0]), halves(gradient[1]), halves(gradient[2])
+            both = halves(eps * e * taper)
+            low, high = (gx[0], gy[0], gz[0]), (gx[1], gy[1], gz[1])
+            own_energy, own = own_energy + (both[0] + both[1]), sub(own, add(low, high))
+            scatter_add(sums, rows_at(partners, n), 0, quad(low))
+            scatter_add(sums, rows_at(partners, second), 0, quad(high))
         energy += total(own_energy)
         add_totals(sums, slot, 0, quad(own))
     energies[part] = energy
@@ -163,7 +178,15 @@ class VanDerWaals:
             sums, totals, shares = self._sums, self._totals, self._shares
             pairs = [
                 (clear_sums, sums, near.windows, near.count),
-                (vdw_pairs, near.points, near.cell, self._potential, near.lists, sums, self._energies),
+                (
+                    vdw_pairs,
+                    near.points,
+                    near.cell,
+                    self._potential,
+                    near.lists,
+                    sums,
+                    self._energies,
+                ),
             ]
             weights = self.parameters.weights
             finish = [

@@ -42,12 +42,13 @@ def conjugate_gradient(
         if curvature <= 0.0:
             raise ConvergenceError(
                 f"A is not positive definite: conjugate gradients met the curvature "
-                f"{curvature / float(dot(direction, direction)):.3g}, which must be above 0"
+                f"{curvature / float(dot(direction, direction)):.3g}, which must be above 0. "
+                f"Check the model's A, and the positions that it is evaluated at."
             )
         x += (overlap / curvature) * direction
         residual -= (overlap / curvature) * image
         previous = overlap
     raise ConvergenceError(
         f"conjugate gradients stopped at a residual of {error:.3g} after {iteration} iterations, "
-        f"above the tolerance {tolerance:.3g}"
+        f"above the tolerance {tolerance:.3g}. Loosen the tolerance, or allow more iterations."
     )

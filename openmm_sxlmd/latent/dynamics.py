@@ -105,7 +105,9 @@ class LatentDynamics:
     def _evaluate(self, x: Array) -> tuple[Evaluation, Array]:
         """The forces, and what drives x."""
         corrections, interval = self.scheme.corrections, self.scheme.interval
-        used = self.state.used = refine(self.surface, x, interval, corrections) if corrections else x
+        used = self.state.used = (
+            refine(self.surface, x, interval, corrections) if corrections else x
+        )
         evaluation = self.surface.evaluate(used)
         self.drive = self.surface.mobility * evaluation.residual
         if not corrections:

@@ -117,7 +117,9 @@ for _name in ("add", "sub", "mul"):
 _define_operator(operator.truediv, "div")
 
 type_callable(operator.neg)(lambda _: lambda value: _lanes_among(value))
-lower_builtin(operator.neg, Lanes)(lambda _, builder, __, values: builder.fneg(values[0], flags=FAST))
+lower_builtin(operator.neg, Lanes)(
+    lambda _, builder, __, values: builder.fneg(values[0], flags=FAST)
+)
 
 
 def _suffix(kind: Any) -> str:
@@ -148,6 +150,19 @@ def inverse_sqrt(context: Any, builder: Any, signature: Any, value: Any) -> Any:
 def splat(context: Any, builder: Any, signature: Any, value: Any, _: Any) -> Any:
     """The scalar `value` in every lane of a vector like the second argument."""
     return widen(context, builder, value, *signature.args)
+
+
+@define(lambda low, high: Lanes(low.dtype, 2 * low.width))
+def join(context: Any, builder: Any, signature: Any, low: Any, high: Any) -> Any:
+    """Two vectors as one. Its halves are computed in turns, so each hides the other's latency."""
+    return shuffle(builder, low, high, range(2 * low.type.count))
+
+
+@define(lambda lanes: types.UniTuple(Lanes(lanes.dtype, lanes.width // 2), 2))
+def halves(context: Any, builder: Any, signature: Any, value: Any) -> Any:
+    half = value.type.count // 2
+    both = [shuffle(builder, value, value, range(start, start + half)) for start in (0, half)]
+    return context.make_tuple(builder, signature.return_type, both)
 
 
 @define(lambda lanes: lanes.dtype)

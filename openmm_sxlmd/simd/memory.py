@@ -130,7 +130,9 @@ def _quad_pointers(context: Any, builder: Any, signature: Any, values: Any) -> l
 def _split(builder: Any, columns: Any) -> list[Any]:
     """The quad of each row."""
     # Unfenced, LLVM transposes each quad by itself.
-    blocks = [fence(builder, b) for b in _transpose(builder, cgutils.unpack_tuple(builder, columns))]
+    blocks = [
+        fence(builder, b) for b in _transpose(builder, cgutils.unpack_tuple(builder, columns))
+    ]
     return [
         shuffle(builder, block, block, range(start, start + 4))
         for start in range(0, WIDTH, 4)

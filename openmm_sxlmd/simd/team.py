@@ -29,7 +29,7 @@ _RECORD_BYTES = 8 * (1 + ARGUMENT_WORDS)
 _PROGRAM, _HELPERS, _YIELD, _ACQUIRE, _RELEASE, _INSIDE = 0, 1, 2, 3, 4, 8
 _LOCK, _ASLEEP = range(2)
 _MOST_THREADS = 256
-_YIELDS_BEFORE_SLEEP = int(os.environ.get("SPINS", 2000))
+_YIELDS_BEFORE_SLEEP = 5000  # a few milliseconds, which bridges OpenMM's share of a small step
 
 
 class Phase(NamedTuple):
