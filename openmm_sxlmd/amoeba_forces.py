@@ -1,6 +1,7 @@
 """The callables that stand in for AMOEBA's multipole and van der Waals forces."""
 
 import math
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +25,32 @@ class Polarization(Multipoles):
 
     tolerance: float
     iterations: int
+    _checked_list = 0
+    _warned = False
+
+    def move(self, positions: Array, box: Array) -> None:
+        super().move(positions, box)
+        if self.neighbors.periodic and self._checked_list != self.neighbors.builds:
+            self._checked_list = self.neighbors.builds
+            self._warn_if_split(positions, box)
+
+    def _warn_if_split(self, positions: Array, box: Array) -> None:
+        atoms, partners = self._arms
+        lengths = np.abs(positions.take(atoms, axis=0) - positions.take(partners, axis=0))
+        if lengths.max(initial=0.0) > 0.5 * box.diagonal().min() and not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"The molecule of atom {atoms[lengths.max(axis=1).argmax()]} is split across the "
+                f"box. As in stock OpenMM, local frames and reduced sites ignore periodicity, so "
+                f"its energy is not that of the whole molecule. Make the molecules whole first.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+
+    @cached_property
+    def _arms(self) -> tuple[np.ndarray, np.ndarray]:
+        axis_atoms = self.parameters.frames[:, 1:]
+        return np.nonzero(axis_atoms >= 0)[0], axis_atoms[axis_atoms >= 0]
 
     def evaluate(self, x: Array) -> Evaluation:
         evaluation = super().evaluate(x)
@@ -59,7 +86,7 @@ class Polarization(Multipoles):
             raise ConvergenceError(
                 f"The induced dipoles did not converge to {tolerance:g} D in {iterations} "
                 f"iterations; the field is strongest at atom {atom}. Raise "
-                f"mutualInducedMaxIterations or mutualInducedTargetEpsilon, or remove close contacts."
+                f"mutualInducedMaxIterations or mutualInducedTargetEpsilon, or remove clashes."
             ) from None
 
     def _undefined(self) -> ValueError:

@@ -61,8 +61,8 @@ def _remedy(dynamics: LatentDynamics) -> str:
     scheme = dynamics.scheme
     advice = (
         f"Set corrections={max(2, scheme.corrections + 1)} or shorten the step; or change "
-        f"auxCoupling (now {scheme.k**2 / 2:.3g}), which is unstable if too high and resonates with "
-        f"the atoms if too low."
+        f"auxCoupling (now {scheme.k**2 / 2:.3g}), which is unstable if too high and resonates "
+        f"with the atoms if too low."
     )
     if dynamics.options.temperature:
         advice += " A lower auxTemperature gives less noise."

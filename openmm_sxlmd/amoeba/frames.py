@@ -1,8 +1,8 @@
 """Local frames: the axes that an atom's neighbors define, and the forces that turn them.
 
-An atom's row of `frames` is (axis type, z atom, x atom, y atom). With uz, ux and uy the unit vectors
-to those atoms, the z axis lies along a sum of them, and the x axis is the part of another sum that
-is perpendicular to z:
+An atom's row of `frames` is (axis type, z atom, x atom, y atom). With uz, ux and uy the unit
+vectors to those atoms, the z axis lies along a sum of them, and the x axis is the part of another
+sum that is perpendicular to z:
 
     type        z               x
     Z_THEN_X    uz              ux

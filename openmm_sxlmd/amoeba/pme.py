@@ -1,4 +1,4 @@
-"""The reciprocal-space part of particle-mesh Ewald: its arrays, its influence function, its phases."""
+"""The reciprocal-space part of particle-mesh Ewald: its arrays, influence function and phases."""
 
 import math
 from typing import Any
@@ -33,7 +33,9 @@ def _spline_moduli(size: int) -> Table:
     moduli = np.abs(np.fft.fft(_spline_polynomials()[0, :SPLINE_ORDER], size)) ** 2
     # An odd order has a zero at the Nyquist frequency, which takes the mean of its neighbors.
     moduli = np.where(moduli < 1e-7, 0.5 * (np.roll(moduli, 1) + np.roll(moduli, -1)), moduli)
-    m = np.fft.fftfreq(size)[1:, None]
+    # They count the middle frequency as negative on an odd grid too.
+    m = np.arange(1, size)[:, None]
+    m = np.where(m < size // 2, m, m - size) / size
     aliases = (m / (m + np.arange(-50, 51))) ** SPLINE_ORDER
     moduli[1:] *= ((aliases**2).sum(axis=1) / aliases.sum(axis=1)) ** 2
     return moduli
@@ -77,23 +79,23 @@ class Pme:
 
     def _influence(self, inverse: Table) -> Table:
         """exp(-(pi m / alpha)^2) / (pi V m^2 moduli), indexed [kx, kz, ky]."""
-        nx, ny, nz = self._shape
-        kept = nx // 2 + 1
+        kept = self._shape[0] // 2 + 1
 
         def at(sign: int) -> Table:
             a, b, c = (np.fft.fftfreq(n, 1 / n)[sign * np.arange(n)] for n in self._shape)
+            x, y, z = (values[sign * np.arange(len(values))] for values in self._moduli)
             k = a[:kept, None, None], b[None, None, :], c[None, :, None]
-            m2 = sum(sum(inverse[i, j] * k[j] for j in range(i + 1)) ** 2 for i in range(3))
+            m2: Any = sum(sum(inverse[i, j] * k[j] for j in range(i + 1)) ** 2 for i in range(3))
             m2[0, 0, 0] = np.inf
             exponent = (np.pi / self._alpha) ** 2 * m2
             # Cut off far below rounding, before the transforms meet slow subnormal numbers.
-            return np.where(exponent < 45.0, np.exp(-np.minimum(exponent, 45.0)) / m2, 0.0)
+            damping = np.where(exponent < 45.0, np.exp(-np.minimum(exponent, 45.0)), 0.0)
+            return damping / (m2 * (x[:kept, None, None] * z[:, None] * y))
 
-        # In a skewed box the Nyquist planes are not even in k. Only the even part acts.
-        even = 0.5 * (at(1) + at(-1)) if np.tril(inverse, -1).any() else at(1)
-        x, y, z = self._moduli
-        moduli = x[:kept, None, None] * z[:, None] * y
-        return even * (0.5 * np.linalg.det(inverse) / np.pi) / moduli
+        # In a skewed box or on an odd grid the middle planes are not even in k. The even part acts.
+        uneven = np.tril(inverse, -1).any() or any(n % 2 for n in self._shape)
+        even = 0.5 * (at(1) + at(-1)) if uneven else at(1)
+        return even * (0.5 * np.linalg.det(inverse) / np.pi)
 
     def phases(self, mode: Mode, sites: Sites, after: str) -> list[Phase]:
         """From the multipoles to the potential on the mesh."""

@@ -2,6 +2,10 @@
 
 With p = r / sigma, the buffered 14-7 energy is eps (1.07 / (p + 0.07))^7 (1.12 / (p^7 + 0.12) - 2),
 and the Lennard-Jones energy 4 eps (p^-12 - p^-6). A quintic tapers the last tenth of the cutoff.
+
+OpenMM's Reference platform tapers by the distance of the sites but cuts off by that of the atoms,
+which leaves small steps in the energy. Double precision does the same, to equal it. Mixed precision
+cuts off by the sites, as Tinker does: that is faster and smooth, and differs by parts in 1e6.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +15,17 @@ import numpy as np
 from ..latent.model import Array
 from ..simd.jit import WIDTH, aligned_zeros, inline, kernel, padded
 from ..simd.lanes import below, halves, inverse_sqrt, join, total, where
-from ..simd.memory import add_totals, gather, load, pick, rows_at, scatter_add, with_columns, zeros
+from ..simd.memory import (
+    add_totals,
+    gather,
+    is_double,
+    load,
+    pick,
+    rows_at,
+    scatter_add,
+    with_columns,
+    zeros,
+)
 from ..simd.team import Phase, Program, share
 from .cell import Cell, nearest_image, period_of
 from .neighbors import NeighborList, exclusions_of
@@ -20,6 +34,7 @@ from .sums import Shares, clear_sums, collect_forces, merge_sums
 from .vectors import Real, Table, add, dot, put_vector, quad, scale, sub, vector_at
 
 _SKIN = 0.1  # nm
+_NEGLIGIBLE = 1e3  # r / sigma; much further out, p^8 overflows float32
 TAPER_START = 0.9
 
 
@@ -41,6 +56,7 @@ class _Potential(NamedTuple):
     table: Table  # (type, 1 / sigma and eps, type)
     cutoff: Table
     lennard_jones: int
+    offsets: Table  # by slot, in double precision: from the listed atom to its site
 
 
 @inline
@@ -106,10 +122,19 @@ def vdw_pairs(
             r2 = dot(r, r)
             listed = (1 << min(stop - n, 2 * WIDTH)) - 1
             counted = below(r2, cutoff * cutoff) & below(0.0, eps * eps) & listed
+            if is_double(points):
+                offsets = potential.offsets
+                c = gather(offsets, rows_at(partners, n), 0)
+                d = gather(offsets, rows_at(partners, second), 0)
+                theirs = join(c[0], d[0]), join(c[1], d[1]), join(c[2], d[2])
+                ours = offsets[slot, 0], offsets[slot, 1], offsets[slot, 2]
+                r = nearest_image(add(r, sub(theirs, ours)), period)
+                r2 = dot(r, r)
             r2, eps = where(counted, r2, 1.0), where(counted, eps, 0.0)
             inverse = inverse_sqrt(r2)
             distance = r2 * inverse
             p = distance * per_sigma
+            p = where(below(p, _NEGLIGIBLE), p, _NEGLIGIBLE)
             e, slope = _lennard_jones(p) if potential.lennard_jones else _buffered(p)
             w = distance * per_taper - TAPER_START / (1.0 - TAPER_START)
             w = where(below(0.0, w), w, 0.0)
@@ -143,8 +168,10 @@ class VanDerWaals:
     def __init__(self, parameters: VdwParameters, dtype: Any, threads: int) -> None:
         p = self.parameters = parameters
         count, kinds = len(p.types), len(p.sigmas)
+        self._by_atoms = dtype == np.float64
+        weights = np.ones(count) if self._by_atoms else p.weights
         self.neighbors = NeighborList(
-            Placement(np.zeros((count, 3)), p.parents, p.weights),
+            Placement(np.zeros((count, 3)), p.parents, weights),
             p.types.astype(dtype),
             exclusions_of(count, p.excluded_pairs, np.zeros(len(p.excluded_pairs))),
             p.cutoff,
@@ -155,7 +182,8 @@ class VanDerWaals:
         active = (p.sigmas != 0) & (p.epsilons != 0)
         table[:, 0, :kinds] = 1.0 / np.where(active, p.sigmas, 1.0)
         table[:, 1, :kinds] = np.where(active, p.epsilons, 0.0)
-        self._potential = _Potential(table, np.array([self.neighbors.cutoff]), int(p.lennard_jones))
+        cutoff, offsets = np.array([self.neighbors.cutoff]), np.zeros_like(self.neighbors.points)
+        self._potential = _Potential(table, cutoff, int(p.lennard_jones), offsets)
         self._sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
         self._totals = aligned_zeros((count, 4), dtype)
         parents = np.where(p.weights == 1.0, -1, p.parents)
@@ -166,6 +194,10 @@ class VanDerWaals:
     def evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
         """The energy and the forces."""
         self.neighbors.move(positions, box)
+        if self._by_atoms:
+            p = self.parameters
+            offsets = (positions[p.parents] - positions) * (1.0 - p.weights[:, None])
+            self._potential.offsets[self.neighbors.order.slots, :3] = offsets
         self.program()()
         energy = float(self._energies.sum())
         if self.parameters.tail:

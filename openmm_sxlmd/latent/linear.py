@@ -39,7 +39,8 @@ def measure_spectrum(surface: Surface) -> Spectrum:
     root = np.sqrt(np.abs(surface.mobility))
     signed_root = np.sign(surface.mobility) * root
     vector = np.random.default_rng(0).standard_normal(root.shape) * (root > 0)
-    previous, diagonal, norms = np.zeros_like(vector), [], []
+    previous, norms = np.zeros_like(vector), []
+    diagonal: list[float] = []
     for _ in range(min(_LANCZOS_STEPS, int(np.count_nonzero(root)))):
         norm = np.sqrt(square(vector))
         if norm < 1e-5 * max(diagonal, default=0.0):  # the Krylov space is exhausted

@@ -67,6 +67,12 @@ def zeros(context: Any, builder: Any, signature: Any, _: Any) -> Any:
     return ir.Constant(signature.return_type.vector, None)
 
 
+@define(lambda array: types.boolean)
+def is_double(context: Any, builder: Any, signature: Any, _: Any) -> Any:
+    """A constant, so that the compiler drops the other precision's branch."""
+    return ir.IntType(1)(signature.args[0].dtype == types.float64)
+
+
 @define(lambda table, columns: table)
 def with_columns(context: Any, builder: Any, signature: Any, table: Any, columns: Any) -> Any:
     """The table itself, with its width known to the compiler, which spares a multiply a row."""
@@ -153,7 +159,8 @@ def gather(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
         pieces = quads[k::4]
         while len(pieces) > 1:
             both = range(2 * pieces[0].type.count)
-            pieces = [shuffle(builder, *pieces[n : n + 2], both) for n in range(0, len(pieces), 2)]
+            pairs = zip(pieces[::2], pieces[1::2], strict=True)
+            pieces = [shuffle(builder, low, high, both) for low, high in pairs]
         blocks += pieces
     return context.make_tuple(builder, signature.return_type, _transpose(builder, blocks))
 
@@ -210,7 +217,7 @@ def _compress(context: Any, builder: Any, values: Any, bits: Any) -> Any:
         operands = [values, values, flags_of(builder, bits, WIDTH)]
         return call(builder, "llvm.x86.avx512.mask.compress.v16i32", values.type, operands)
     orders = bytearray(
-        n for mask in range(256) for n in sorted(range(8), key=lambda n, m=mask: ~m >> n & 1)
+        n for mask in range(256) for bit in (1, 0) for n in range(8) if mask >> n & 1 == bit
     )
     order_type = ir.VectorType(ir.IntType(8), 8)
     table = context.insert_unique_const(builder.module, "orders", cgutils.make_bytearray(orders))

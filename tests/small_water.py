@@ -6,7 +6,7 @@ from pathlib import Path
 
 from openmm import app, unit
 
-PDB = Path(__file__).parents[1] / "data" / "water112.pdb.gz"
+PDB = Path(__file__).parent / "data" / "water112.pdb.gz"
 EDGE = 15.0  # angstrom
 XML = "amoeba14_water.xml"
 
