@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import openmm as mm
 
 from .amoeba.multipoles import MultipoleParameters, Multipoles
 from .amoeba.neighbors import NeighborList
@@ -136,6 +137,8 @@ class MultipoleCallback(LatentCallback):
 
 class VdwCallback(Callback):
     kind = role = "vdw"
+    # It has no effect without softcore, but every state that stock OpenMM saves names it.
+    own_parameter = mm.AmoebaVdwForce.Lambda(), 1.0
 
     def __init__(self, masses: Array, latent_shape: tuple[int, ...], **arguments: Any) -> None:
         """`arguments`: parameters, precision and threads."""

@@ -18,6 +18,7 @@ import openmm as mm
 from .amoeba.neighbors import NeighborList
 from .announcement import INNER, LAG, PARAMETERS, Announcement, caller_of
 from .driver import Driver, driver_for
+from .foreign_states import accept_foreign_states
 from .kinetic import deposit_shift
 from .latent.model import Array
 from .latent.predictor import Predictor, Solution
@@ -55,9 +56,11 @@ class Callback:
     kind: str
     role: str
     periodic: bool
+    own_parameter: tuple[str, float]  # a context parameter, and its default
 
     def __init__(self, masses: Array, latent_shape: tuple[int, ...], **arguments: Any) -> None:
         _load_numpy_interface()
+        accept_foreign_states()
         self.masses, self.latent_shape = masses, tuple(latent_shape)
         self._arguments = {"masses": masses, "latent_shape": self.latent_shape, **arguments}
         self._nothing = 0.0, np.zeros((len(masses), 3))
@@ -68,8 +71,7 @@ class Callback:
         return restore, (VERSION, self.kind, self._arguments)
 
     def as_force(self) -> Any:
-        mark = {LATENT_MARK: 0.0} if self.role == "latent" else {}
-        force = mm.PythonForce(self, PARAMETERS | mark)
+        force = mm.PythonForce(self, PARAMETERS | dict([self.own_parameter]))
         force.setUsesPeriodicBoundaryConditions(self.periodic)
         return force
 
@@ -141,7 +143,7 @@ class Callback:
 class LatentCallback(Callback):
     """Subclasses give `surface`: a `latent.model.Surface` that also has `move(positions, box)`."""
 
-    role = "latent"
+    role, own_parameter = "latent", (LATENT_MARK, 0.0)
     surface: Any
     molecular: bool
     moving = True  # false if x is explicit, so that there is nothing to integrate

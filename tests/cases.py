@@ -220,3 +220,18 @@ def simulation_of(case, make=sx.SXLMDIntegrator, step=0.5 * FS, **options):
     simulation.context.setPositions(case.positions)
     simulation.context.setVelocities(thermal(case))
     return simulation
+
+
+def dipole_error_from_stock(case, context, integrator):
+    """Take one step, and compare its dipoles with stock OpenMM's at the positions it began at."""
+    box = context.getState().getPeriodicBoxVectors()
+    case = Case(copy.deepcopy(case.system), positions_of(context)).nonbonded()
+    stock = context_of(case.system, case.positions)
+    stock.setPeriodicBoxVectors(*box)
+    integrator.step(1)
+    return error(plain(integrator.getInducedDipoles()), case.multipoles.getInducedDipoles(stock))
+
+
+def dynamics_of(integrator):
+    (driver,) = integrator._sxlmd_drivers.values()
+    return driver.dynamics

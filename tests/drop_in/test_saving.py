@@ -1,0 +1,138 @@
+"""Checkpoints, states, and copies of the System and the integrator."""
+
+import copy
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import cases
+import numpy as np
+import openmm as mm
+import pytest
+from cases import FS, dipole_error_from_stock, plain, positions_of, running, simulation_of
+
+import openmm_sxlmd as sx
+from openmm_sxlmd.latent.scheme import THERMOSTATS
+
+RUNS = [(0.5 * FS, thermostat) for thermostat in THERMOSTATS] + [(2 * FS, "langevin")]
+CONTINUE = """
+import sys, numpy as np, openmm as mm, openmm_sxlmd as sx
+system = mm.XmlSerializer.deserialize(open("system.xml").read())
+for n, (step, thermostat) in enumerate({runs}):
+    integrator = sx.SXLMDIntegrator(system, step, auxThermostat=thermostat)
+    context = mm.Context(system, integrator, mm.Platform.getPlatformByName("CPU"))
+    context.loadCheckpoint(open(f"{{n}}.chk", "rb").read())
+    integrator.step(40)
+    np.save(f"{{n}}.npy", context.getState(getPositions=True).getPositions(True)._value)
+"""
+
+
+def through_xml(thing):
+    return mm.XmlSerializer.deserialize(mm.XmlSerializer.serialize(thing))
+
+
+COPIERS = [through_xml, copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))]
+
+
+def test_a_new_process_continues_a_checkpoint_to_the_last_bit(tmp_path):
+    expected = []
+    for n, (step, thermostat) in enumerate(RUNS):
+        context, integrator = running(
+            cases.water(), step, precision="mixed", auxThermostat=thermostat
+        )
+        integrator.step(43)
+        (tmp_path / f"{n}.chk").write_bytes(context.createCheckpoint())
+        integrator.step(40)
+        expected.append(positions_of(context))
+    (tmp_path / "system.xml").write_text(mm.XmlSerializer.serialize(context.getSystem()))
+    subprocess.run([sys.executable, "-c", CONTINUE.format(runs=RUNS)], cwd=tmp_path, check=True)
+    for n, positions in enumerate(expected):
+        assert np.array_equal(np.load(tmp_path / f"{n}.npy"), positions), RUNS[n]
+
+
+@pytest.mark.parametrize("kind", ["State", "Checkpoint"])
+@pytest.mark.parametrize("taken", [0, 2, 25])
+def test_a_saved_run_carries_its_dipoles(tmp_path, kind, taken):
+    first, second, path = *(simulation_of(cases.water()) for _ in range(2)), str(tmp_path / "saved")
+    first.step(taken)
+    getattr(first, f"save{kind}")(path)
+    first.step(20)
+    expected = positions_of(first.context), plain(first.integrator.getInducedDipoles())
+    for simulation in (second, first):
+        getattr(simulation, f"load{kind}")(path)
+        simulation.step(20)
+        assert np.abs(positions_of(simulation.context) - expected[0]).max() < 1e-9
+        assert np.abs(plain(simulation.integrator.getInducedDipoles()) - expected[1]).max() < 1e-9
+
+
+@pytest.mark.parametrize("stock_integrator", ["verlet", "mts"])
+def test_a_state_from_stock_openmm_loads(tmp_path, stock_integrator):
+    case, path = cases.droplet(), str(tmp_path / "stock.xml")
+    integrator = {
+        "verlet": mm.VerletIntegrator(0.5 * FS),
+        "mts": mm.MTSIntegrator(0.5 * FS, [(0, 1)]),
+    }
+    stock = mm.app.Simulation(case.topology, case.system, integrator[stock_integrator])
+    stock.context.setPositions(case.positions)
+    stock.step(30)
+    stock.saveState(path)
+    ours = simulation_of(case)
+    ours.step(10)
+    ours.loadState(path)
+    assert ours.currentStep == 30
+    assert dipole_error_from_stock(case, ours.context, ours.integrator) < 1e-4
+
+
+def test_a_state_loads_under_other_settings_and_does_not_bring_its_own(tmp_path):
+    case, path = cases.water(), str(tmp_path / "state.xml")
+    warm = simulation_of(case, cases.langevin, 2 * FS)
+    warm.step(20)
+    warm.saveState(path)
+    cold = simulation_of(case, lambda s, step: sx.SXLMDLangevinIntegrator(s, 0, 500, step))
+    others = [simulation_of(case, auxThermostat="nose-hoover"), simulation_of(case, cases.verlet)]
+    for simulation in (cold, *others):
+        simulation.loadState(path)
+        simulation.step(60)
+    assert others[0].integrator.getDipoleError() < 0.01
+    kinetic = [s.context.getState(getEnergy=True).getKineticEnergy() for s in (cold, *others)]
+    assert kinetic[0] / kinetic[1] < 0.05
+    assert kinetic[1] / kinetic[2] == pytest.approx(1, rel=0.05)
+
+
+@pytest.mark.parametrize("copier", COPIERS)
+@pytest.mark.parametrize("make", [sx.SXLMDIntegrator, cases.langevin])
+def test_copies_of_the_system_and_the_integrator_run_the_same(make, copier):
+    case, ends = cases.water(), []
+    system = sx.convertSystem(case.system)
+    integrator = make(system, 0.5 * FS, auxFriction=0.01)
+    integrator.setRandomNumberSeed(1)
+    for pair in ((copier(system), copier(integrator)), (system, integrator)):
+        context = cases.context_of(pair[0], case.positions, pair[1], "CPU")
+        pair[1].step(30)
+        ends.append(positions_of(context))
+    assert np.array_equal(*ends)
+
+
+def test_an_integrator_fails_loudly_on_a_system_that_is_not_its_own():
+    case = cases.water()
+    system = sx.convertSystem(case.system)
+    for integrator in (
+        sx.SXLMDIntegrator(system, 0.5 * FS),
+        through_xml(cases.langevin(system, FS)),
+    ):
+        with pytest.raises(mm.OpenMMException, match="sxlmd"):
+            cases.context_of(case.system, case.positions, integrator).getIntegrator().step(1)
+
+
+def test_what_format_1_stored_still_opens():
+    """The files hold 8 waters after 20 steps, and the positions after 20 more."""
+    folder = Path(__file__).parents[1] / "data" / "format-1"
+    system, integrator, state = (
+        mm.XmlSerializer.deserialize((folder / f"{name}.xml").read_text())
+        for name in ("system", "integrator", "state")
+    )
+    context = mm.Context(system, integrator, mm.Platform.getPlatformByName("Reference"))
+    context.setState(state)
+    integrator.step(20)
+    assert np.abs(positions_of(context) - np.loadtxt(folder / "later.txt")).max() < 1e-10

@@ -1,0 +1,124 @@
+"""The integrators follow stock OpenMM's trajectory at a fixed cost a step."""
+
+import cases
+import numpy as np
+import openmm as mm
+import pytest
+from cases import FS, dipole_error_from_stock, dynamics_of, error, plain, positions_of, running
+
+from openmm_sxlmd.amoeba.sites import FORCES, PRODUCT
+from openmm_sxlmd.latent.scheme import THERMOSTATS
+
+
+def passes_in(integrator, steps):
+    passes = dynamics_of(integrator).surface.passes
+    passes.clear()
+    integrator.step(steps)
+    return passes
+
+
+@pytest.mark.parametrize("thermostat", THERMOSTATS)
+@pytest.mark.parametrize("make", [cases.sx.SXLMDIntegrator, cases.langevin])
+def test_one_pass_a_step_keeps_the_dipoles_within_a_percent(make, thermostat):
+    case = cases.water()
+    context, integrator = running(case, make=make, precision="mixed", auxThermostat=thermostat)
+    integrator.step(10)
+    assert passes_in(integrator, 300) == {FORCES: 300}
+    measured = dipole_error_from_stock(case, context, integrator)
+    assert 1e-4 < measured < 0.01
+    assert integrator.getDipoleError() == pytest.approx(measured, rel=0.02)
+
+
+@pytest.mark.parametrize("step", [1 * FS, 2 * FS])
+@pytest.mark.parametrize("make", [cases.sx.SXLMDIntegrator, cases.langevin])
+def test_long_steps_do_fixed_work_and_stay_within_a_percent(make, step):
+    case = cases.water()
+    context, integrator = running(case, step, make, "mixed")
+    integrator.step(10)
+    passes = passes_in(integrator, 200)
+    assert passes[FORCES] == 200
+    assert passes.total() == 200 * (1 + dynamics_of(integrator).scheme.corrections)
+    assert dipole_error_from_stock(case, context, integrator) < 0.01
+
+
+def test_a_protein_is_stable_by_default():
+    case = cases.villin(grid=(32, 32, 24))
+    context, integrator = running(case, precision="mixed")
+    mm.LocalEnergyMinimizer.minimize(context, 10, 20)
+    integrator.step(100)
+    assert dynamics_of(integrator).scheme.k ** 2 / 2 < 0.85  # the paper's 0.9 would explode
+    assert dipole_error_from_stock(case, context, integrator) < 0.01
+    integrator.setStepSize(2 * FS)
+    integrator.step(100)
+    assert dipole_error_from_stock(case, context, integrator) < 0.01
+
+
+def test_the_trajectory_is_stock_verlets():
+    case = cases.droplet()
+    stock = cases.context_of(case.system, case.positions)
+    stock.setVelocities(cases.thermal(case))
+    stock.getIntegrator().step(40)
+    moved = positions_of(stock) - case.positions
+    for make, bound in ((cases.verlet, 1e-5), (cases.sx.SXLMDIntegrator, 3e-3)):
+        context, integrator = running(case, make=make)
+        integrator.step(40)
+        assert error(positions_of(context) - case.positions, moved) < bound
+        assert plain(context.getState().getTime()) == pytest.approx(0.02)
+
+
+def test_inner_steps_split_the_forces_as_the_mts_integrator_does():
+    case = cases.droplet()
+    for force in case.system.getForces():
+        force.setForceGroup(int(not isinstance(force, cases.NONBONDED)))
+    stock = cases.context_of(
+        case.system, case.positions, mm.MTSIntegrator(2 * FS, [(0, 1), (1, 4)])
+    )
+    context, integrator = running(case, 2 * FS, corrections=12)
+    # That integrator's velocities are those at the positions' time, and a leapfrog's lag.
+    masses = np.array([plain(case.system.getParticleMass(n)) for n in range(24)])[:, None]
+    stock.setVelocities(
+        cases.thermal(case) + 0.25 * FS * cases.energy_and_forces(stock)[1] / masses
+    )
+    assert cases.total_energy(context) == pytest.approx(cases.total_energy(stock), abs=1e-4)
+    for each in (integrator, stock.getIntegrator()):
+        each.step(15)
+    assert np.abs(positions_of(context) - positions_of(stock)).max() < 1e-6
+    assert cases.total_energy(context) == pytest.approx(cases.total_energy(stock), abs=1e-3)
+
+
+@pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])
+def test_energy_is_conserved(step):
+    context, integrator = running(cases.water(), step, precision="mixed")
+    energies = []
+    for _ in range(20):
+        integrator.step(25)
+        energies.append(cases.total_energy(context))
+    kinetic = plain(context.getState(getEnergy=True).getKineticEnergy())
+    assert np.ptp(energies) < (0.005 if step < FS else 0.02) * kinetic
+
+
+@pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])
+def test_the_atoms_thermostat_reaches_its_temperature(step):
+    context, integrator = running(cases.water(), step, cases.langevin, "mixed")
+    integrator.setTemperature(400)
+    integrator.setFriction(20)
+    integrator.step(round(0.3 / step))
+    kinetic = []
+    for _ in range(30):
+        integrator.step(round(0.02 / step))
+        kinetic.append(plain(context.getState(getEnergy=True).getKineticEnergy()))
+    assert np.mean(kinetic) / (1.5 * 336 * 0.0083145) == pytest.approx(400, rel=0.04)
+    assert integrator.getDipoleError() < 0.01
+
+
+def test_the_predictor_shortens_the_scf():
+    context, integrator = running(cases.water(mutualInducedTargetEpsilon=1e-5), make=cases.verlet)
+    token = cases.sx.force.PROBE.set(found := [])
+    context.getState(getForces=True)
+    cases.sx.force.PROBE.reset(token)
+    passes = found[0][0].surface.passes
+    from_nothing = passes[PRODUCT]
+    integrator.step(20)
+    passes.clear()
+    integrator.step(20)
+    assert 0 < passes[PRODUCT] / 20 < 0.6 * from_nothing
