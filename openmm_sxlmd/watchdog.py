@@ -9,7 +9,7 @@ from .latent.linear import square
 from .units import DEBYE
 
 # Polarizability times the residual field is about the error of a dipole.
-_INACCURATE, _RUNAWAY = 0.015, 0.5  # RMS, relative to the RMS dipole
+_INACCURATE, _RUNAWAY = 0.01, 0.5  # RMS, relative to the RMS dipole
 _SMALLEST_SCALE = 0.02 * DEBYE  # so that nearly unpolarized systems raise no alarm
 _WORST_ERROR, _LARGEST_DIPOLE = 1.0 * DEBYE, 50.0 * DEBYE  # on one atom
 

@@ -12,6 +12,10 @@ ROUNDING = 1.0 + 1e-6
 
 _SAFETY = 0.95  # of the stability limit: the largest eigenvalue moves with the atoms
 _MARGIN = 1.05  # of the interval that the corrections cover, for the same reason
+# Corrections gather the modes of x into a narrow band, which must miss the harmonics of the O-H
+# stretch. Up to 1 fs the band fits above the third. Beyond, it sits at 5950/cm, between the
+# stretch-bend combination and the first overtone.
+_MIDDLE_STEP, _HIGH_COUPLING, _QUIET_FREQUENCY = 0.001, 1.63, 1126.0  # ps, 1, rad/ps
 _DISSIPATION, _MOST_DISSIPATION = 0.0018, 0.018
 _AT_NYQUIST = abs(float(NIKLASSON[::2].sum() - NIKLASSON[1::2].sum()))
 
@@ -60,13 +64,26 @@ def check_step(options: Options, step: float) -> None:
         )
 
 
+def _is_long(step: float) -> bool:
+    return step > _MIDDLE_STEP * ROUNDING
+
+
+def _default_coupling(corrections: int, step: float) -> float:
+    if not corrections:
+        return 0.9
+    if not _is_long(step):
+        return _HIGH_COUPLING
+    return 2.0 * math.sin(_QUIET_FREQUENCY * min(step, LONGEST_STEP) / 2.0) ** 2
+
+
 def _default_corrections(options: Options, conditions: Conditions, interval: Spectrum) -> int:
     if not conditions.molecular:
         return 0
     if conditions.step <= PLAIN_STEP * ROUNDING and conditions.collision_rate <= 2.0:
         return 0
-    # The error of x grows about as the square of the step.
-    gain = 2.0 * (conditions.step / 0.001) ** 2 + 1.0
+    # The error of x grows as the square of its period.
+    step = conditions.step
+    gain = 2.0 * (max(step, LONGEST_STEP) / _MIDDLE_STEP) ** 2 + 1.0 if _is_long(step) else 3.0
     return next(m for m in range(2, 100) if chebyshev_gain(interval, m) >= gain or m == 99)
 
 
@@ -87,7 +104,7 @@ def choose_scheme(options: Options, conditions: Conditions, spectrum: Spectrum) 
 
     friction = options.friction
     if friction is None:
-        friction = 1e-5 if not corrections else 1e-4 if conditions.step < 0.0015 else 1e-3
+        friction = 1e-5 if not corrections else 4e-4 if _is_long(conditions.step) else 3e-5
     dissipation = 0.0
     if options.friction is None and options.thermostat != "none" and conditions.collision_rate:
         # The atoms' random kicks heat the dipoles, and friction enough to cool them would drain
@@ -99,7 +116,8 @@ def choose_scheme(options: Options, conditions: Conditions, spectrum: Spectrum) 
     def limit() -> float:
         return (4.0 - _AT_NYQUIST * dissipation) / (2.0 * stiffest)
 
-    coupling = options.coupling or min(1.5 if corrections else 0.9, _SAFETY * limit())
+    wanted = _default_coupling(corrections, conditions.step)
+    coupling = options.coupling or min(wanted, _SAFETY * limit())
     if options.thermostat == "niklasson" and options.friction is not None and coupling < limit():
         # The slowest mode decays as it would under this Langevin friction.
         for _ in range(20):

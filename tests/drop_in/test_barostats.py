@@ -38,7 +38,7 @@ def test_the_box_moves_and_the_dipoles_follow(name, step):
 def test_the_same_moves_are_accepted_as_under_stock_openmm():
     case = with_barostat(cases.water(), mm.MonteCarloBarostat(1, 30, 2))
     volumes = []  # both under Verlet: a CustomIntegrator would take the barostat's random numbers
-    for system in (case.system, cases.sx.convertSystem(case.system)):
+    for system in (case.system, cases.sx.convertSystem(case.system, precision="double")):
         integrator = mm.VerletIntegrator(0.5 * FS)
         context = cases.context_of(system, case.positions, integrator, "CPU")
         context.setVelocities(cases.thermal(case))
