@@ -34,8 +34,8 @@ def _spline_moduli(size: int) -> Table:
     # An odd order has a zero at the Nyquist frequency, which takes the mean of its neighbors.
     moduli = np.where(moduli < 1e-7, 0.5 * (np.roll(moduli, 1) + np.roll(moduli, -1)), moduli)
     # They count the middle frequency as negative on an odd grid too.
-    m = np.arange(1, size)[:, None]
-    m = np.where(m < size // 2, m, m - size) / size
+    index = np.arange(1, size)[:, None]
+    m = np.where(index < size // 2, index, index - size) / size
     aliases = (m / (m + np.arange(-50, 51))) ** SPLINE_ORDER
     moduli[1:] *= ((aliases**2).sum(axis=1) / aliases.sum(axis=1)) ** 2
     return moduli

@@ -215,6 +215,10 @@ class Program:
         if failed := _team.run(self._address, self._helpers):
             raise IndexError(f"a kernel of the phase {self._phases[failed - 1].name!r} failed")
 
+    @property
+    def kernels(self) -> list[str]:
+        return [call[0].__name__ for phase in self._phases for call in phase.calls]
+
     def profile(self, repeats: int) -> dict[str, float]:
         """Seconds in each kernel on one thread. The phases must be listed in a runnable order."""
         steps = [

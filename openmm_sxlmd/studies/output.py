@@ -5,6 +5,7 @@ import io
 import json
 import math
 import os
+import sys
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -59,6 +60,11 @@ def write_png(path: str | Path, figure: "Figure", dpi: int = 130) -> None:
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=dpi)
     write_bytes(path, stream.getvalue())
+
+
+def progress_interval() -> float:
+    """Seconds between two drawings of a progress bar: a log file wants few."""
+    return 0.1 if sys.stderr.isatty() else 20.0
 
 
 def printable(text: str) -> str:

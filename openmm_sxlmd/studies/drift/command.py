@@ -1,12 +1,11 @@
 """The flags of `sxlmd drift`, and its course from them to the verdict."""
 
 import argparse
-import math
 import os
-from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
+from ..flags import add_structure, check_structure, number
 from .methods import ADJUSTABLE, FULL_STUDY, METHODS, PLAIN_STEP_FS, configure
 from .plan import Settings
 
@@ -15,21 +14,9 @@ QUICK_PS, OWN_SYSTEM_PS, FULL_PS = 1.0, 10.0, 100.0
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags. Neither OpenMM nor Numba is imported until `run`."""
-    positive, not_negative, count = _number(float, 1e-6), _number(float, 0), _number(int, 1)
-    parser.add_argument(
-        "structure",
-        nargs="?",
-        metavar="STRUCTURE",
-        help="a PDB, mmCIF or Tinker xyz file with a box (default: the paper's 512 waters)",
-    )
-    add = parser.add_argument_group("the system").add_argument
-    add(
-        "--forcefield",
-        nargs="+",
-        default=[],
-        metavar="FILE",
-        help="OpenMM XML files (default: amoeba2018.xml), or Tinker's .prm and .key files",
-    )
+    positive, not_negative, count = number(float, 1e-6), number(float, 0), number(int, 1)
+    add_structure(parser)
+    add = parser.add_argument_group("the preparation").add_argument
     add("--minimize", action="store_true", help="minimize the energy first")
     add("--equilibrate", type=not_negative, default=0.0, metavar="PS", help="then equilibrate")
     add("--temperature", type=positive, default=298.0, metavar="K", help="default: 298")
@@ -46,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--step", type=positive, metavar="FS", help="of scf and sxlmd (default: 0.5)")
     add("--friction", type=not_negative, metavar="GAMMA", help="the auxFriction of sxlmd")
     add("--replicas", type=count, default=1, metavar="N", help="runs of each method (default: 1)")
-    add("--seed", type=_number(int, 0), default=1, metavar="N", help="default: 1")
+    add("--seed", type=number(int, 0), default=1, metavar="N", help="default: 1")
     add(
         "--out",
         type=Path,
@@ -102,8 +89,7 @@ def settings_from(args: argparse.Namespace) -> Settings:
     own = args.structure is not None
     adjusted = args.step is not None or args.friction is not None
     names = args.methods or (ADJUSTABLE if args.quick or own or adjusted else FULL_STUDY)
-    if args.forcefield and not own:
-        raise ValueError("--forcefield needs a STRUCTURE. Put the structure file before the flag")
+    check_structure(args)
     if args.step is not None and not set(names) & set(ADJUSTABLE):
         raise ValueError("--step applies only to scf and sxlmd. Add one of them to --methods")
     if args.friction is not None and "sxlmd" not in names:
@@ -126,17 +112,3 @@ def _threads(args: argparse.Namespace) -> int | None:
         return args.threads
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, (cores or 1) // args.jobs)
-
-
-def _number(kind: type, least: float) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            value = kind(text)
-        except ValueError:
-            value = math.nan
-        if not least <= value < math.inf:
-            noun = "a whole number" if kind is int else "a number"
-            raise argparse.ArgumentTypeError(f"needs {noun} of at least {least:g}, not {text!r}")
-        return value
-
-    return parse

@@ -3,7 +3,6 @@
 import hashlib
 import platform
 import re
-import sys
 import zlib
 from collections import deque
 from dataclasses import asdict
@@ -17,6 +16,7 @@ from tqdm import tqdm
 
 from ... import __version__
 from ...latent.model import Array
+from ..output import progress_interval
 from ..structures import Structure
 from .folder import StudyFolder
 from .plan import Job, Settings
@@ -114,7 +114,7 @@ def _finish(
         initial=sum(len(segment.samples) for segment in progress.values()),
         unit=" samples",
         miniters=1,
-        mininterval=0.1 if sys.stderr.isatty() else 20.0,
+        mininterval=progress_interval(),
     ) as bar:
         while waiting or running:
             for _ in range(min(len(waiting), workers.slots() - len(running))):

@@ -1,0 +1,1 @@
+"""`sxlmd bench`: whole steps, timed side by side."""

@@ -1,0 +1,85 @@
+"""Time and memory against the number of atoms, on copies of the bundled water."""
+
+import itertools
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from openmm import Vec3, app, unit
+from tqdm import tqdm
+
+from ..output import progress_interval
+from ..structures import MAX_ATOMS, Structure, bundled_water
+from ..systems import water_system
+from .runners import Runner
+
+_runner: list[Runner] = []  # of this worker process
+
+
+def peak_memory_mb() -> float | None:
+    """The most that this process has held, where the system tells."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+
+
+def tiled_water(boxes: int) -> Structure:
+    """That many copies, stacked as near a cube as their number allows."""
+    water = bundled_water()
+    factors = [n for n in range(1, boxes + 1) if boxes % n == 0]
+    stacks = (s for s in itertools.product(factors, repeat=3) if np.prod(s) == boxes)
+    shape = min(stacks, key=sum)
+    edges = np.array(water.topology.getUnitCellDimensions().value_in_unit(unit.nanometer))
+    topology = app.Topology()
+    topology.setUnitCellDimensions(Vec3(*(edges * shape)))
+    for _ in range(boxes):
+        chain = topology.addChain()
+        copies: dict[Any, Any] = {}
+        for original in water.topology.residues():
+            residue = topology.addResidue(original.name, chain)
+            copies |= {a: topology.addAtom(a.name, a.element, residue) for a in original.atoms()}
+        for first, second in water.topology.bonds():
+            topology.addBond(copies[first], copies[second])
+    positions = np.vstack([water.positions + edges * place for place in np.ndindex(shape)])
+    return Structure(f"{512 * boxes} waters", topology, positions, water_system(topology))
+
+
+def _start(boxes: int, step_fs: float, threads: int) -> None:
+    _runner.append(Runner("sxlmd", tiled_water(boxes), step_fs, threads))
+
+
+def _turn() -> float:
+    return _runner[0].turn()
+
+
+def measure_scaling(
+    multiples: list[int], step_fs: float, threads: int, rounds: int
+) -> list[dict[str, Any]]:
+    """Each size has a process of its own, to tell their memory apart, and they take turns."""
+    multiples, atoms = sorted(set(multiples)), len(bundled_water().positions)
+    if multiples[-1] * atoms > MAX_ATOMS:
+        raise ValueError(f"--scaling takes at most {MAX_ATOMS // atoms} boxes")
+    spawn = multiprocessing.get_context("spawn")
+    with ExitStack() as stack:
+        pools = {n: stack.enter_context(ProcessPoolExecutor(1, spawn)) for n in multiples}
+        for boxes in tqdm(multiples, "setting up", mininterval=progress_interval()):
+            pools[boxes].submit(_start, boxes, step_fs, threads).result()
+        turns = [
+            [pool.submit(_turn).result() for pool in pools.values()]
+            for _ in tqdm(range(rounds), "timing", mininterval=progress_interval())
+        ]
+        return [
+            {
+                "atoms": boxes * atoms,
+                "ms_per_step": 1e3 * seconds,
+                "us_per_atom": 1e6 * seconds / (boxes * atoms),
+                "peak_memory_mb": pool.submit(peak_memory_mb).result(),
+            }
+            for (boxes, pool), seconds in zip(pools.items(), np.mean(turns, axis=0), strict=True)
+        ]
