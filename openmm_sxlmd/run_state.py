@@ -1,7 +1,8 @@
 """What an integrator remembers between steps, and its stored form (format 1).
 
 The header block is: the version; the fields of `_NUMBERS` and of `_LATENT_NUMBERS`; the four
-Nose-Hoover rates; the box; and for each role a flag and the box of its neighbor list's anchor.
+Nose-Hoover rates; the box; a flag that the dipoles last used are x itself, and so not stored again;
+and for each role a flag and the box of its neighbor list's anchor.
 """
 
 from dataclasses import dataclass, field
@@ -37,10 +38,14 @@ class RunState:
     def past_positions(self, steps: int) -> Array:
         return self.positions[(self.latent.step - steps) % 2]
 
+    def _used_is_x(self) -> bool:
+        return np.may_share_memory(self.latent.used, self.latent.history)
+
     def save_header(self, storage: Storage, integrator: Any) -> None:
         header = [VERSION, *(getattr(self, name) for name in _NUMBERS)]
         header += [getattr(self.latent, name) for name in _LATENT_NUMBERS]
         header += self.latent.chain.tolist() + self.box.ravel().tolist()
+        header.append(self._used_is_x())
         for anchor in self.anchors.values():
             header += [0.0] * 10 if anchor is None else [1.0, *anchor.box.ravel().tolist()]
         storage.write(integrator, "header", np.array(header))
@@ -52,7 +57,8 @@ class RunState:
             storage.write(integrator, f"x{(latent.step - back) % HISTORY}", latent.past(back))
             storage.write(integrator, f"r{(latent.step - back) % 2}", self.past_positions(back))
         storage.write(integrator, "y", latent.y)
-        storage.write(integrator, "used", latent.used)
+        if not self._used_is_x():
+            storage.write(integrator, "used", latent.used)
         self.save_header(storage, integrator)
 
     def load(self, storage: Storage, integrator: Any, whole: bool = True) -> bool:
@@ -74,7 +80,10 @@ class RunState:
             for name in names:
                 setattr(owner, name, type(getattr(owner, name))(next(header)))
         latent.chain, self.box = take(CHAIN_LENGTH), take(3, 3)
-        latent.y, latent.used = block("y", latent.y), block("used", latent.y)
+        used = f"x{(latent.step - 1) % HISTORY}" if next(header) else "used"
+        latent.y, latent.used = block("y", latent.y), block(used, latent.y)
+        if used != "used":
+            latent.past(1)[:], latent.used = latent.used, latent.past(1)
         for back in (1, 2) if whole else (1,):
             positions = self.past_positions(back)
             positions[:] = block(f"r{(latent.step - back) % 2}", positions)

@@ -49,12 +49,15 @@ class Storage:
                 "The integrator was made for another System than its Context's. Pass the same "
                 "converted System to both."
             )
+        self._padded: dict[str, Array] = {}
         self._indices = {block: [index[name] for name in names[block]] for block in names}
 
     def write(self, integrator: Any, block: str, values: Array) -> None:
         indices = self._indices[block]
         if values.size != 3 * self._atoms * len(indices):
-            given, values = values.ravel(), np.zeros(3 * self._atoms * len(indices))
+            if block not in self._padded:
+                self._padded[block] = np.zeros(3 * self._atoms * len(indices))
+            given, values = values.ravel(), self._padded[block]
             values[: given.size] = given
         for index, piece in zip(indices, values.reshape(-1, self._atoms, 3), strict=True):
             integrator.setPerDofVariable(index, piece)

@@ -29,8 +29,8 @@ class Watchdog:
         errors, size = square(drive), square(dipoles)
         relative = np.sqrt(errors / max(size, drive.shape[1] * _SMALLEST_SCALE**2))
         # A sum of squares under the limit spares the search for the largest entry.
-        too_wrong = errors > _WORST_ERROR**2 and np.abs(drive).max() > _WORST_ERROR
-        too_large = size > _LARGEST_DIPOLE**2 and np.abs(dipoles).max() > _LARGEST_DIPOLE
+        too_wrong = errors > _WORST_ERROR**2 and _peak(drive) > _WORST_ERROR
+        too_large = size > _LARGEST_DIPOLE**2 and _peak(dipoles) > _LARGEST_DIPOLE
         if relative < _RUNAWAY and not (too_wrong or too_large):
             if relative > _INACCURATE and not self._warned:
                 self._warned = True
@@ -51,6 +51,10 @@ class Watchdog:
             f"The induced dipoles ran away at step {step}, worst on atom {_largest(drive)}. "
             f"{_remedy(dynamics)} If that atom is in a close contact, minimize the energy first."
         )
+
+
+def _peak(values: np.ndarray) -> float:
+    return max(values.max(), -values.min())
 
 
 def _largest(vectors: np.ndarray) -> int:

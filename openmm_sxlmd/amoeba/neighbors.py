@@ -59,7 +59,8 @@ class NeighborList:
     ) -> None:
         self.count = count = len(tags)
         self.threads = threads
-        self.parts = 1 if threads == 1 else 2 * threads
+        # More parts even out the threads' loads, but each has sums of its own to clear and merge.
+        self.parts = 1 if threads == 1 else threads * (4 if count > 4000 * threads else 2)
         self.periodic = cutoff is not None
         self.cutoff = NO_CUTOFF if cutoff is None else cutoff
         self.placement, self.exclusions, self.cell = placement, exclusions, Cell.open()

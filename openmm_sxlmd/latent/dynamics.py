@@ -19,6 +19,8 @@ START_STEPS = 4
 HISTORY = len(NIKLASSON)
 _NOSE_HOOVER_TIME = 0.1  # ps
 _DEFAULT_TEMPERATURE = 1e-6  # kJ/mol, which is 1.2e-4 K
+# Random numbers between steps: 2^128 over the golden ratio. Powers of two correlate PCG's streams.
+_STRIDE = 0x9E3779B97F4A7C15F39CC0605CEDC835
 
 
 @dataclass
@@ -65,7 +67,7 @@ class LatentDynamics:
         self._thermal = np.maximum(mobility, 0.0)  # where Q has a maximum, noise would pump x
         self._masses = np.divide(1.0, mobility, out=np.zeros_like(mobility), where=mobility > 0)
         self._freedoms = int(np.count_nonzero(self._masses))
-        self._bits = np.random.Philox(state.seed)
+        self._bits = np.random.PCG64(state.seed)
         self._normal = np.random.Generator(self._bits).standard_normal
         self._first_bits = self._bits.state
         if state.high:
@@ -169,9 +171,11 @@ class LatentDynamics:
 
     def _noise(self) -> Array:
         """A function of the seed and the step alone, so that a restart draws the same numbers."""
-        self._first_bits["state"]["counter"][1] = self.state.step
         self._bits.state = self._first_bits
-        return self._normal(self._thermal.shape, dtype=np.float32)  # type: ignore[return-value]
+        self._bits.advance(self.state.step * _STRIDE % 2**128)
+        # Of AMOEBA's two sets of dipoles, only the first takes noise.
+        shape = self._thermal.shape[1:] if self.conditions.molecular else self._thermal.shape
+        return self._normal(shape, dtype=np.float32)  # type: ignore[return-value]
 
     def _nose_hoover(self, y: Array) -> None:
         target = self.options.temperature or self.state.natural_temperature or _DEFAULT_TEMPERATURE

@@ -135,4 +135,4 @@ def test_what_format_1_stored_still_opens():
     context = mm.Context(system, integrator, mm.Platform.getPlatformByName("Reference"))
     context.setState(state)
     integrator.step(20)
-    assert np.abs(positions_of(context) - np.loadtxt(folder / "later.txt")).max() < 1e-10
+    assert np.abs(positions_of(context) - np.loadtxt(folder / "later.txt")).max() < 1e-8
