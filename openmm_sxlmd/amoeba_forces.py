@@ -131,6 +131,9 @@ class MultipoleCallback(LatentCallback):
     def neighbors(self) -> NeighborList:
         return self.surface.neighbors
 
+    def identity(self) -> tuple[Any, ...]:
+        return tuple(v.tobytes() if isinstance(v, np.ndarray) else v for v in self.parameters)
+
     def solve(self, guess: Array) -> Array:
         return self.surface.solve(guess, self.surface.tolerance)
 

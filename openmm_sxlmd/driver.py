@@ -19,7 +19,7 @@ from .latent.predictor import Solution
 from .latent.scheme import Conditions, check_step
 from .program import BATH, Settings
 from .run_state import RunState
-from .storage import Storage
+from .storage import OTHER_SYSTEM, Storage
 from .watchdog import Watchdog
 
 if TYPE_CHECKING:
@@ -130,6 +130,8 @@ class Driver:
             or dynamics.conditions != conditions
             or dynamics.surface is not force.surface
         ):
+            if getattr(integrator, "_force", force).identity() != force.identity():
+                raise ValueError(OTHER_SYSTEM)
             dynamics = self.dynamics = self._prepare(force, conditions)
         if run.latent.age and box.tobytes() != run.box.tobytes():
             self._follow_barostat(force, positions, announcement.step)

@@ -156,6 +156,10 @@ class LatentCallback(Callback):
         self.predictor = Predictor()
         self.first_guess = np.zeros(self.latent_shape)
 
+    def identity(self) -> tuple[Any, ...]:
+        """Equal for callables with the same Q."""
+        return len(self.masses), self.latent_shape
+
     def solve(self, guess: Array) -> Array:
         """To the System's own tolerance."""
         return self.surface.solve(guess)

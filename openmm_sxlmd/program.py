@@ -16,7 +16,7 @@ from .latent.scheme import ROUNDING, THERMOSTATS, Options
 VERSION = 1
 SHIFTS = ("sxlmd_shift_latent", "sxlmd_shift_vdw")  # see kinetic.py
 BATH = ("sxlmd_kT", "sxlmd_friction")
-_SCRATCH = "sxlmd_scratch"
+_SCRATCH, _OWN_STAMP = "sxlmd_scratch", "sxlmd_own_stamp"
 
 
 class Settings(NamedTuple):
@@ -72,9 +72,12 @@ def write_program(integrator: Any, settings: Settings) -> None:
     h = f"(dt/{settings.inner_count()})"
     integrator.addComputeGlobal(INNER, settings.text())
     integrator.addUpdateContextState()
-    integrator.addComputeGlobal(PREVIOUS_STAMP, STAMP)
+    # Another integrator's checkpoint overwrites our variables, and leaves the parameters alone.
+    integrator.addGlobalVariable(_OWN_STAMP, 0.0)
+    integrator.addComputeGlobal(PREVIOUS_STAMP, f"select({STAMP} - {_OWN_STAMP}, 0, {STAMP})")
     # The random part tells two runs apart at the same step count.
     integrator.addComputeGlobal(STAMP, f"floor({STAMP}) + 1 + uniform/2")
+    integrator.addComputeGlobal(_OWN_STAMP, STAMP)
     integrator.addComputeGlobal(INNER_STEPS, settings.inner_count())
     integrator.addGlobalVariable("sxlmd_h", 0.0)
     integrator.addComputeGlobal("sxlmd_h", h)

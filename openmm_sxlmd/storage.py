@@ -14,6 +14,10 @@ from .latent.model import Array
 
 HEADER_SIZE = 64
 ROLES = ("latent", "vdw")
+OTHER_SYSTEM = (
+    "The integrator was made for another System than its Context's. Pass the same converted "
+    "System to both."
+)
 
 
 def _block_sizes(atoms: int, latent_size: int) -> dict[str, int]:
@@ -45,10 +49,7 @@ class Storage:
         self._atoms, self._sizes = atoms, _block_sizes(atoms, latent_size)
         names = {block: _variables(block, size, atoms) for block, size in self._sizes.items()}
         if any(name not in index for block in names.values() for name in block):
-            raise ValueError(
-                "The integrator was made for another System than its Context's. Pass the same "
-                "converted System to both."
-            )
+            raise ValueError(OTHER_SYSTEM)
         self._padded: dict[str, Array] = {}
         self._indices = {block: [index[name] for name in names[block]] for block in names}
 

@@ -5,7 +5,6 @@ import warnings
 import numpy as np
 
 from .latent.dynamics import LatentDynamics
-from .latent.linear import square
 from .units import DEBYE
 
 # Polarizability times the residual field is about the error of a dipole.
@@ -21,13 +20,15 @@ class Watchdog:
     def check(self, dynamics: LatentDynamics, step: int) -> None:
         drive, dipoles = dynamics.drive, dynamics.state.used
         if not dynamics.conditions.molecular:
-            if not np.isfinite(square(drive)):
+            if not np.isfinite(dynamics.drive_squared):
                 raise RuntimeError(
                     f"The latent variable ran away at step {step}. Lower auxCoupling."
                 )
             return
-        errors, size = square(drive), square(dipoles)
+        errors, size = dynamics.drive_squared, dynamics.used_squared
         relative = np.sqrt(errors / max(size, drive.shape[1] * _SMALLEST_SCALE**2))
+        if not dynamics.scheme.corrections:  # the error is then mostly in the softer modes
+            relative /= np.sqrt(dynamics.state.low)
         # A sum of squares under the limit spares the search for the largest entry.
         too_wrong = errors > _WORST_ERROR**2 and _peak(drive) > _WORST_ERROR
         too_large = size > _LARGEST_DIPOLE**2 and _peak(dipoles) > _LARGEST_DIPOLE

@@ -63,6 +63,7 @@ class LatentDynamics:
         self.state, self.surface = state, surface
         self.options, self.conditions = options, conditions
         self.drive = np.zeros_like(state.y)
+        self.drive_squared = self.used_squared = 0.0
         mobility = surface.mobility
         self._thermal = np.maximum(mobility, 0.0)  # where Q has a maximum, noise would pump x
         self._masses = np.divide(1.0, mobility, out=np.zeros_like(mobility), where=mobility > 0)
@@ -93,25 +94,29 @@ class LatentDynamics:
 
     def _move(self) -> Evaluation:
         state, scheme = self.state, self.scheme
-        if scheme.dissipation and state.age >= START_STEPS + HISTORY:
-            weights = NIKLASSON[(state.step - 1 - np.arange(HISTORY)) % HISTORY]
-            weights *= scheme.dissipation / scheme.k
-            state.y += np.einsum("i,i...->...", weights, state.history)
         x = state.past(0)
         x[:] = state.past(1)
         baoab.drift(x, state.y, scheme.k, self._thermostat)
         evaluation, drive = self._evaluate(x)
         baoab.kick(state.y, drive, 2.0 * scheme.k)  # the end of this step and the start of the next
+        needed = self.drive_squared >= scheme.dissipation_onset**2 * self.used_squared
+        if scheme.dissipation and needed and state.age >= START_STEPS + HISTORY:
+            weights = NIKLASSON[(state.step - np.arange(HISTORY)) % HISTORY]
+            weights *= scheme.dissipation / scheme.k
+            state.y += np.einsum("i,i...->...", weights, state.history)
+        return evaluation
+
+    def _forces_at(self, used: Array) -> Evaluation:
+        evaluation = self.surface.evaluate(used)
+        self.state.used, self.drive = used, self.surface.mobility * evaluation.residual
+        self.drive_squared, self.used_squared = square(self.drive), square(used)
         return evaluation
 
     def _evaluate(self, x: Array) -> tuple[Evaluation, Array]:
         """The forces, and what drives x."""
         corrections, interval = self.scheme.corrections, self.scheme.interval
-        used = self.state.used = (
-            refine(self.surface, x, interval, corrections) if corrections else x
-        )
-        evaluation = self.surface.evaluate(used)
-        self.drive = self.surface.mobility * evaluation.residual
+        used = refine(self.surface, x, interval, corrections) if corrections else x
+        evaluation = self._forces_at(used)
         if not corrections:
             return evaluation, self.drive
         return evaluation, used - x + self.drive * (2.0 / (interval.low + interval.high))
@@ -119,9 +124,8 @@ class LatentDynamics:
     def _solve(self) -> Evaluation:
         state = self.state
         guess = 2.0 * state.past(1) - state.past(2) if state.age >= 2 else state.used
-        state.used = state.past(0)[:] = self.surface.solve(guess)
-        evaluation = self.surface.evaluate(state.used)
-        self.drive = self.surface.mobility * evaluation.residual
+        evaluation = self._forces_at(self.surface.solve(guess))
+        state.past(0)[:] = state.used
         if not state.high:
             self._measure()
         k = self.scheme.k

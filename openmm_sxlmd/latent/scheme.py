@@ -17,6 +17,7 @@ _MARGIN = 1.05  # of the interval that the corrections cover, for the same reaso
 # stretch-bend combination and the first overtone.
 _MIDDLE_STEP, _HIGH_COUPLING, _QUIET_FREQUENCY = 0.001, 1.63, 1126.0  # ps, 1, rad/ps
 _DISSIPATION, _MOST_DISSIPATION = 0.0018, 0.018
+_ONSET = 0.0045  # water's dipoles need a drive of 0.0027 just to keep up with its atoms
 _AT_NYQUIST = abs(float(NIKLASSON[::2].sum() - NIKLASSON[1::2].sum()))
 
 
@@ -40,6 +41,7 @@ class Scheme(NamedTuple):
     k: float  # dt / sqrt(eps) = sqrt(2 auxCoupling)
     friction: float
     dissipation: float
+    dissipation_onset: float  # it acts while the drive over the dipoles, in RMS, is above this
     corrections: int
     interval: Spectrum
 
@@ -105,13 +107,18 @@ def choose_scheme(options: Options, conditions: Conditions, spectrum: Spectrum) 
     friction = options.friction
     if friction is None:
         friction = 1e-5 if not corrections else 4e-4 if _is_long(conditions.step) else 3e-5
-    dissipation = 0.0
+    dissipation = onset = 0.0
     if options.friction is None and options.thermostat != "none" and conditions.collision_rate:
         # The atoms' random kicks heat the dipoles, and friction enough to cool them would drain
         # the atoms in turn.
         dissipation = min(_MOST_DISSIPATION, _MOST_DISSIPATION * conditions.collision_rate)
     if options.thermostat == "niklasson":
         dissipation = max(dissipation, _DISSIPATION)
+    default_friction = options.thermostat == "langevin" and options.friction is None
+    if default_friction and conditions.molecular and not corrections and dissipation < _DISSIPATION:
+        # Pairs that cross the cutoff, and overtones of bonds, can heat the dipoles faster than
+        # this friction cools them.
+        dissipation, onset = _DISSIPATION, _ONSET
 
     def limit() -> float:
         return (4.0 - _AT_NYQUIST * dissipation) / (2.0 * stiffest)
@@ -136,4 +143,4 @@ def choose_scheme(options: Options, conditions: Conditions, spectrum: Spectrum) 
         )
     if options.thermostat != "langevin":
         friction = 0.0
-    return Scheme(math.sqrt(2.0 * coupling), friction, dissipation, corrections, interval)
+    return Scheme(math.sqrt(2.0 * coupling), friction, dissipation, onset, corrections, interval)

@@ -125,6 +125,29 @@ def test_an_integrator_fails_loudly_on_a_system_that_is_not_its_own():
             cases.context_of(case.system, case.positions, integrator).getIntegrator().step(1)
 
 
+@pytest.mark.parametrize("other", [cases.droplet, lambda: cases.water("amoeba2018.xml")])
+def test_an_integrator_made_for_another_converted_system_says_so(other):
+    case, integrator = other(), sx.SXLMDIntegrator(sx.convertSystem(cases.water().system), FS)
+    context = cases.context_of(sx.convertSystem(case.system), case.positions, integrator)
+    with pytest.raises(mm.OpenMMException, match="made for another System"):
+        context.getIntegrator().step(1)
+
+
+@pytest.mark.parametrize("taken", [0, 20])
+def test_a_stock_checkpoint_loads_and_leaves_the_thermostat_on(taken):
+    case = cases.droplet()
+    stock = cases.context_of(case.system, case.positions, platform="CPU")
+    stock.setVelocities(cases.thermal(case))
+    stock.getIntegrator().step(10)
+    context, integrator = running(case, make=lambda s, h: sx.SXLMDLangevinIntegrator(s, 0, 500, h))
+    integrator.step(taken)
+    context.loadCheckpoint(stock.createCheckpoint())
+    assert dipole_error_from_stock(case, context, integrator) < 1e-4
+    integrator.step(50)
+    kinetic = [each.getState(getEnergy=True).getKineticEnergy() for each in (context, stock)]
+    assert kinetic[0] / kinetic[1] < 0.02
+
+
 def test_what_format_1_stored_still_opens():
     """The files hold 8 waters after 20 steps, and the positions after 20 more."""
     folder = Path(__file__).parents[1] / "data" / "format-1"

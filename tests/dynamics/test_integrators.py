@@ -41,6 +41,15 @@ def test_long_steps_do_fixed_work_and_stay_within_a_percent(make, step):
     assert dipole_error_from_stock(case, context, integrator) < 0.01
 
 
+def test_a_coarse_ewald_sum_does_not_heat_the_dipoles_past_a_percent():
+    """At OpenMM's default tolerance, every pair that crosses the cutoff gives them a kick."""
+    case = cases.water()
+    case.multipoles.setPMEParameters(0, 0, 0, 0)
+    context, integrator = running(case, precision="mixed")
+    integrator.step(5000)
+    assert dipole_error_from_stock(case, context, integrator) < 0.007
+
+
 def test_a_protein_is_stable_by_default():
     case = cases.villin(grid=(32, 32, 24))
     context, integrator = running(case, precision="mixed")

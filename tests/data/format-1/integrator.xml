@@ -1,6 +1,7 @@
 <?xml version="1.0" ?>
 <Integrator constraintTolerance="1e-05" integrationForceGroups="-1" kineticEnergyExpression="0.5*m*(v + sxlmd_shift_latent + sxlmd_shift_vdw + 0.5*(dt/(ceil(dt/0.0005000005)))*f/m)^2" randomSeed="1" stepSize=".0005" type="CustomIntegrator" version="3">
 	<GlobalVariables>
+		<Variable name="sxlmd_own_stamp" value="20.012748805456795"/>
 		<Variable name="sxlmd_h" value=".0005"/>
 	</GlobalVariables>
 	<PerDofVariables>
@@ -135,7 +136,7 @@
 			<Value x="0" y="0" z="0"/>
 		</sxlmd_friction>
 		<sxlmd_header_0>
-			<Value x="1" y="20.24321548966691" z="4124131013"/>
+			<Value x="1" y="20.012748805456795" z="4124131013"/>
 			<Value x=".000868919163571291" y="1" z="20"/>
 			<Value x="20" y=".5599584040558278" z="1.8293574146496663"/>
 			<Value x=".00020343520951677667" y="0" z="0"/>
@@ -476,8 +477,9 @@
 	<Computations>
 		<Computation computationExpression="0; thermostat=0; friction=-1; coupling=-1; temperature=-1; corrections=-1; options=1; langevin=0; constrained=0; andersen_rate=0; inner_steps=-1; longest_inner_step=0.0005" computationType="0" computationVariable="sxlmd_inner"/>
 		<Computation computationExpression="" computationType="5" computationVariable=""/>
-		<Computation computationExpression="sxlmd_stamp" computationType="0" computationVariable="sxlmd_previous_stamp"/>
+		<Computation computationExpression="select(sxlmd_stamp - sxlmd_own_stamp, 0, sxlmd_stamp)" computationType="0" computationVariable="sxlmd_previous_stamp"/>
 		<Computation computationExpression="floor(sxlmd_stamp) + 1 + uniform/2" computationType="0" computationVariable="sxlmd_stamp"/>
+		<Computation computationExpression="sxlmd_stamp" computationType="0" computationVariable="sxlmd_own_stamp"/>
 		<Computation computationExpression="(ceil(dt/0.0005000005))" computationType="0" computationVariable="sxlmd_inner_steps"/>
 		<Computation computationExpression="(dt/(ceil(dt/0.0005000005)))" computationType="0" computationVariable="sxlmd_h"/>
 		<Computation computationExpression="sxlmd_inner &lt; sxlmd_inner_steps" computationType="7" computationVariable=""/>

@@ -5,7 +5,7 @@
 		<B x="0" y="1.5" z="0"/>
 		<C x="0" y="0" z="1.5"/>
 	</PeriodicBoxVectors>
-	<Parameters AmoebaVdwLambda="1" sxlmd_inner="0" sxlmd_inner_steps="1" sxlmd_lag="0" sxlmd_latent="0" sxlmd_previous_stamp="19.157191606471315" sxlmd_stamp="20.24321548966691"/>
+	<Parameters AmoebaVdwLambda="1" sxlmd_inner="0" sxlmd_inner_steps="1" sxlmd_lag="0" sxlmd_latent="0" sxlmd_previous_stamp="19.272936535300687" sxlmd_stamp="20.012748805456795"/>
 	<Positions>
 		<Position x=".6137262735760395" y=".5312630370260625" z=".5292418463768367"/>
 		<Position x=".49438188301190306" y=".5395510883336999" z=".5164716024597491"/>
@@ -59,7 +59,7 @@
 		<Velocity x="1.134489949632506" y="3.61683594890838" z=".2012151924655891"/>
 	</Velocities>
 	<IntegratorParameters version="1">
-		<GlobalVariables sxlmd_h=".0005"/>
+		<GlobalVariables sxlmd_h=".0005" sxlmd_own_stamp="20.012748805456795"/>
 		<PerDofVariables>
 			<sxlmd_scratch>
 				<Value x="0" y="0" z="0"/>
@@ -192,7 +192,7 @@
 				<Value x="0" y="0" z="0"/>
 			</sxlmd_friction>
 			<sxlmd_header_0>
-				<Value x="1" y="20.24321548966691" z="4124131013"/>
+				<Value x="1" y="20.012748805456795" z="4124131013"/>
 				<Value x=".000868919163571291" y="1" z="20"/>
 				<Value x="20" y=".5599584040558278" z="1.8293574146496663"/>
 				<Value x=".00020343520951677667" y="0" z="0"/>
