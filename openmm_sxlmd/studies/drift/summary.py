@@ -72,7 +72,7 @@ def judge(figures: dict[str, Any]) -> tuple[str, str]:
     if worst is not None and worst > DIPOLE_ERROR_LIMIT:
         return UNSOUND, (
             f"the dipoles were up to {worst:.2%} from SCF, over the limit of "
-            f"{DIPOLE_ERROR_LIMIT:.0%}. Equilibrate first, or use a shorter step or more friction"
+            f"{DIPOLE_ERROR_LIMIT:.0%}. Equilibrate first, or use {_remedy(figures['step_fs'])}"
         )
     heating, deviation = figures["heating_K_ns"], figures["heating_uncertainty_K_ns"]
     dipoles = "" if worst is None else f"the dipoles stayed within {worst:.2%} of SCF, and "
@@ -81,9 +81,14 @@ def judge(figures: dict[str, Any]) -> tuple[str, str]:
     if abs(heating) + 2 * deviation <= HEATING_LIMIT:
         return SOUND, f"{measured}, within {limit}"
     if abs(heating) - 2 * deviation > HEATING_LIMIT:
-        remedy = "less friction or a shorter step" if worst is not None else "a shorter step"
+        remedy = "a shorter step" if worst is None else _remedy(figures["step_fs"])
         return UNSOUND, f"{measured}, over {limit}. Equilibrate first, or use {remedy}"
     return UNDECIDED, f"{measured}. Only a longer run can tell whether that is within {limit}"
+
+
+def _remedy(step_fs: float) -> str:
+    """At 1 fs the corrections make the dipoles more accurate than at 0.5 fs without them."""
+    return "the default friction" + ("" if step_fs == 1.0 else " and --step 1")
 
 
 def overall_verdict(methods: dict[str, dict[str, Any]]) -> str:
