@@ -21,7 +21,7 @@ LABELS = {
     "potential_kcal_mol": "Potential energy (kcal/mol per water)",
     "dipole_D": "Molecular dipole (D)",
     "rdf_peak_angstrom": "First O-O peak (angstrom)",
-    "rdf_peak_height": "Height of that peak",
+    "rdf_peak_height": "Height of the first O-O peak",
     "diffusion_1e-5_cm2_s": "Self-diffusion (1e-5 cm2/s)",
     "stretch_per_cm": "O-H stretch band (1/cm)",
     "density_g_cm3": "Density at 1 bar (g/cm3)",
