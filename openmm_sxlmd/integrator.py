@@ -212,7 +212,8 @@ class SXLMDIntegrator(_Integrator):
     stepSize
         Up to 2 fs.
     auxFriction
-        Dimensionless. By default 1e-5 without corrections.
+        Dimensionless. By default 1e-5 without corrections, aided by Niklasson's dissipation
+        whenever it cannot keep the dipoles accurate.
     auxCoupling
         dt^2 / (2 eps). By default 0.9 without corrections, or less if the System needs it.
     auxTemperature
