@@ -36,7 +36,12 @@ def drift_figure(title: str, methods: dict[str, Method], runs: dict[str, list[Se
     energy_axes.set_ylim(means.min() - margin, means.max() + margin)
     energy_axes.set(title=plain_label(title), ylabel="Change in total energy (kcal/mol)")
     aux_axes.set(xlabel="Time (ps)", ylabel="Auxiliary temperature (K)")
-    aux_axes.set_ylim(bottom=0)
+    warmth = np.concatenate([line.get_ydata() for line in aux_axes.lines[1::2]])
+    warmth = warmth[warmth > 0]
+    if len(warmth) and warmth.max() > 10 * warmth.min():  # long steps would flatten the rest
+        aux_axes.set_yscale("log")
+    else:
+        aux_axes.set_ylim(bottom=0)
     if all(method.options is None for method in methods.values()):
         aux_axes.text(0.5, 0.5, "SCF has none", ha="center", transform=aux_axes.transAxes)
     for axes in (energy_axes, aux_axes):
