@@ -11,10 +11,9 @@ import openmm as mm
 from .amoeba.cell import check_box
 from .amoeba_forces import PRECISIONS, MultipoleCallback, VdwCallback
 from .force import Callback, latent_forces
-from .latent.model import Array
 from .stock_multipoles import read_multipoles
 from .stock_vdw import NotCovered, read_vdw
-from .units import plain, whole
+from .units import masses_of, plain, whole
 
 _EXPLICIT = "Use explicit solvent, or stock OpenMM."
 _REFUSED = {
@@ -23,12 +22,6 @@ _REFUSED = {
     "HippoNonbondedForce": "HIPPO is not supported. Use an AMOEBA force field, or stock OpenMM.",
     "DrudeForce": "Drude oscillators are not supported. Use OpenMM's Drude integrators.",
 }
-
-
-def masses_of(system: Any) -> Array:
-    return np.array(
-        [mm._openmm.System_getParticleMass(system, n) for n in range(system.getNumParticles())]
-    )
 
 
 def _inner_forces(force: Any) -> Iterator[Any]:

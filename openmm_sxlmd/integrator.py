@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import openmm as mm
 from openmm import unit
 
-from .convert import check_supported, masses_of
+from .convert import check_supported
 from .driver import BATH_OWNERS, write_bath
 from .force import latent_forces, private_copy
 from .latent.dynamics import temperature_of
@@ -18,7 +18,7 @@ from .latent.scheme import LONGEST_STEP, PLAIN_STEP, THERMOSTATS, Options, check
 from .program import Settings, write_program
 from .run_state import RunState
 from .storage import Storage, add_storage
-from .units import DIPOLE_UNIT, GAS_CONSTANT, number, plain, whole
+from .units import DIPOLE_UNIT, GAS_CONSTANT, masses_of, number, plain, whole
 
 _LIGHT = 5.0  # daltons: hydrogen, even when repartitioned
 

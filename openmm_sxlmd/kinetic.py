@@ -13,7 +13,7 @@ import openmm as mm
 from .announcement import current_integrator
 from .latent.model import Array
 from .program import Settings
-from .units import plain
+from .units import masses_of, plain
 
 
 class _Projector:
@@ -21,9 +21,7 @@ class _Projector:
 
     def __init__(self, system: Any) -> None:
         self.constraints = system.getNumConstraints()
-        masses = np.array(
-            [plain(system.getParticleMass(n)) for n in range(system.getNumParticles())]
-        )
+        masses = masses_of(system)
         self.per_mass = np.divide(1.0, masses, out=np.zeros_like(masses), where=masses > 0)[:, None]
         if self.constraints:
             bare = mm.System()

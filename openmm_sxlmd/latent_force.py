@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .convert import masses_of
 from .force import LatentCallback, latent_forces
 from .latent.anderson import anderson
 from .latent.linear import square
 from .latent.model import Array, Evaluation, LatentModel
+from .units import masses_of
 
 _TOLERANCE, _ITERATIONS = 1e-10, 2000
 

@@ -4,7 +4,11 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+import openmm as mm
 from openmm import unit
+
+from .latent.model import Array
 
 GAS_CONSTANT = unit.MOLAR_GAS_CONSTANT_R.value_in_unit(unit.kilojoule_per_mole / unit.kelvin)
 DIPOLE_UNIT = unit.elementary_charge * unit.nanometer
@@ -13,6 +17,12 @@ DEBYE = 1.0 / 48.033324  # in e nm, as OpenMM's tolerance has it
 
 def plain(value: Any) -> Any:
     return value.value_in_unit_system(unit.md_unit_system) if unit.is_quantity(value) else value
+
+
+def masses_of(system: Any) -> Array:
+    return np.array(
+        [mm._openmm.System_getParticleMass(system, n) for n in range(system.getNumParticles())]
+    )
 
 
 def number(name: str, value: Any, expected: Any = unit.dimensionless, zero: bool = True) -> float:

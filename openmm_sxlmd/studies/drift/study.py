@@ -16,14 +16,13 @@ from tqdm import tqdm
 
 from ... import __version__
 from ...latent.model import Array
+from ...units import GAS_CONSTANT, masses_of
 from ..output import progress_interval
 from ..structures import Structure
 from .folder import StudyFolder
 from .plan import Job, Settings
 from .records import Segment, Task
 from .workers import Workers
-
-GAS_CONSTANT = unit.MOLAR_GAS_CONSTANT_R.value_in_unit(unit.kilojoule_per_mole / unit.kelvin)
 
 
 class Study:
@@ -35,8 +34,7 @@ class Study:
         system = structure.system
         self._xml = openmm.XmlSerializer.serialize(system)
         self._packed_system = zlib.compress(self._xml.encode())
-        atoms = range(system.getNumParticles())
-        self._masses = np.array([system.getParticleMass(i) / unit.dalton for i in atoms])
+        self._masses = masses_of(system)
 
     def description(self) -> dict[str, Any]:
         """What the folder records, and must match on resuming."""
