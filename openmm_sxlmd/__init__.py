@@ -1,9 +1,9 @@
-"""Stochastic extended-Lagrangian MD for the AMOEBA force field in OpenMM."""
+"""Extended-Lagrangian MD, stochastic or filtered, for the AMOEBA force field in OpenMM."""
 
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Loaded on first use, so that `toy` and `sxlmd --help` import neither OpenMM nor Numba.
 _HOMES = {

@@ -37,7 +37,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen study is imported, so `--help` and `toy` load neither OpenMM nor Numba."""
     parser = argparse.ArgumentParser(
         prog="sxlmd",
-        description="Stochastic extended-Lagrangian MD for the AMOEBA force field in OpenMM.",
+        description="Extended-Lagrangian MD, stochastic or filtered, for AMOEBA in OpenMM.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

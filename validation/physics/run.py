@@ -1,4 +1,4 @@
-"""Compare the liquid that Stochastic XLMD gives at 0.5 and 2 fs with that of converged SCF.
+"""Compare the liquid that the filtered motion gives at 0.5 and 2 fs with that of converged SCF.
 
 Each method has one run at 298 K and 1 bar. The same command resumes after an interruption, and a
 greater --length extends the runs. Several commands with other --methods may run side by side.
@@ -15,6 +15,7 @@ import openmm
 import trajectories
 from trajectories import Run
 
+from openmm_sxlmd import __version__
 from openmm_sxlmd.latent.model import ConvergenceError
 from openmm_sxlmd.studies.output import write_json, write_png
 from openmm_sxlmd.studies.structures import Structure
@@ -60,8 +61,11 @@ def report(work: Path, out: Path, water: Structure) -> None:
         "pressure_bar": trajectories.PRESSURE,
         "seed": trajectories.SEED,
         "blocks": comparison.BLOCKS,
-        "versions": {name: version(name) for name in ("openmm-sxlmd", "mdtraj")}
-        | {"openmm": openmm.__version__},
+        "versions": {
+            "openmm-sxlmd": __version__,
+            "mdtraj": version("mdtraj"),
+            "openmm": openmm.__version__,
+        },
         "methods": results,
     }
     write_png(out / "physics.png", comparison.comparison_figure(results, curves))
