@@ -13,6 +13,7 @@ import numpy as np
 from ..latent.model import Array, Evaluation
 from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase, Program
+from .economy import FULL, Economy
 from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
 from .near_pairs import near_dipoles, near_multipoles
 from .neighbors import NeighborList, exclusions_of
@@ -75,6 +76,15 @@ class MultipoleParameters(NamedTuple):
         return 2 if two_sets else 1, len(self.frames), 3
 
 
+class Buffers(NamedTuple):
+    """By atom, in double precision. All but `forces` have the shape (sets, atoms, 3)."""
+
+    x: Array
+    residual: Array
+    drive: Array
+    forces: Array
+
+
 def _thole_tables(p: MultipoleParameters) -> tuple[Array, Array]:
     """For `Atoms.tholes` and `Space.thole_pairs`. A kind is named after its first atom."""
     kinds, rows = np.full(len(p.tholes), -1.0), []
@@ -95,13 +105,19 @@ def _thole_tags(p: MultipoleParameters, damping_range: float) -> Array:
 
 
 class Multipoles:
-    """Call `move`, then any of `evaluate`, `residual` and `product`; `passes` counts those."""
+    """Call `move`, then `run` any passes on `buffers`; `passes` counts them.
+
+    `evaluate`, `residual`, `product` and `precondition` copy in and out, and overwrite the buffers.
+    """
 
     def __init__(self, parameters: MultipoleParameters, dtype: Any, threads: int) -> None:
         p = self.parameters = parameters
         sets, count, _ = p.shape
         self.passes: Counter[int] = Counter()
         self.mobility = np.zeros(p.shape)
+        self.economy: Economy = FULL
+        x, residual, drive = np.zeros((3, *p.shape))
+        self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
         tholes, thole_pairs = _thole_tables(p)
         self._atoms = Atoms(p.frames, np.zeros_like(p.multipoles), tholes, np.zeros(count))
         self._polarizabilities = np.zeros(count)
@@ -131,13 +147,18 @@ class Multipoles:
             np.zeros((count, 3)),
         )
         self._preconditioner = Preconditioner(
-            self.neighbors, self._sites.induced, self.mobility, self._polarizabilities, reach
+            self.neighbors,
+            self._sites.induced,
+            self.mobility,
+            self._polarizabilities,
+            reach,
+            residual,
+            drive,
         )
         self._sums = aligned_zeros((parts, count + WIDTH, SUM_COLUMNS), dtype)
         self._totals = aligned_zeros((count, SUM_COLUMNS), dtype)
         self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]))
-        self._x, self._residual = np.zeros(p.shape), np.zeros(p.shape)
-        self._forces, self._energies = np.zeros((count, 3)), np.zeros(parts + threads)
+        self._energies, self._energy = np.zeros(parts + threads), math.nan
         self._listed: Lists | None = None
         self._programs: dict[tuple[int, bool], Program] = {}
 
@@ -159,29 +180,56 @@ class Multipoles:
             self._pme.set_box(box)
         self._moved = True
 
+    def run(self, task: int) -> None:
+        """From `buffers.x`, fill `buffers.residual`, and for FORCES `buffers.forces` too.
+
+        PRODUCT leaves out the permanent multipoles, so its residual is -A x.
+        """
+        self._energies[:] = 0.0
+        self.program(task, self._moved)()
+        self._preconditioner.stale |= self._moved
+        self._moved = False
+        self.passes[task] += 1
+        if task == FORCES:
+            self._energy = float(self._energies.sum())
+            if self._pme is not None and self._charge:  # a uniform background cancels it
+                volume = float(self._space.cell.vectors.diagonal().prod())
+                self._energy -= math.pi * self._charge**2 / (2 * volume * self.parameters.alpha**2)
+
+    def energy(self) -> float:
+        """Q, as of the last FORCES pass."""
+        return COULOMB * self._energy
+
+    def run_preconditioner(self, fine: bool) -> None:
+        """`buffers.drive` = G `buffers.residual`, with G about the inverse of A."""
+        if self._moved:  # a pass lists the close pairs
+            kept = self.buffers.residual.copy()
+            self.run(PRODUCT)
+            self.buffers.residual[:] = kept
+        self._preconditioner(FINE if fine else ROUGH)
+
     def evaluate(self, x: Array) -> Evaluation:
         """With direct polarization, x must be the solution, and the residual means nothing."""
-        self._run(FORCES, x)
-        energy = self._energies.sum()
-        if self._pme is not None and self._charge:  # a uniform background cancels the net charge
-            volume = self._space.cell.vectors.diagonal().prod()
-            energy -= math.pi * self._charge**2 / (2.0 * volume * self.parameters.alpha**2)
-        return Evaluation(COULOMB * float(energy), self._forces.copy(), self._residual.copy())
+        self.buffers.x[:] = x
+        self.run(FORCES)
+        return Evaluation(self.energy(), self.buffers.forces.copy(), self.buffers.residual.copy())
 
     def residual(self, x: Array) -> Array:
-        self._run(FIELD, x)
-        return self._residual.copy()
+        self.buffers.x[:] = x
+        self.run(FIELD)
+        return self.buffers.residual.copy()
 
     def product(self, x: Array) -> Array:
         """A x: the Hessian of Q by the dipoles, times x."""
-        self._run(PRODUCT, x)
-        return -self._residual
+        self.buffers.x[:] = x
+        self.run(PRODUCT)
+        return -self.buffers.residual
 
     def precondition(self, residual: Array, fine: bool = False) -> Array:
         """About the x for which A x is `residual`, at a fraction of the cost of a pass."""
-        if self._moved:  # a pass lists the close pairs
-            self.product(np.zeros_like(residual))
-        return self._preconditioner(residual, FINE if fine else ROUGH)
+        self.buffers.residual[:] = residual
+        self.run_preconditioner(fine)
+        return self.buffers.drive.copy()
 
     def permanent_dipoles(self) -> Array:
         """In the lab frame, as of the last pass."""
@@ -192,13 +240,6 @@ class Multipoles:
         rows = self._sites.whole[self.neighbors.order.slots, QUADRUPOLE - 1 : MUTUAL_T]
         xx, xy, xz, yy, yz = rows.astype(np.float64).T
         return np.stack([xx, xy, xz, xy, yy, yz, xz, yz, -xx - yy], axis=1).reshape(-1, 3, 3)
-
-    def _run(self, task: int, x: Array) -> None:
-        self._x[:], self._energies[:] = x, 0.0
-        self.program(task, self._moved)()
-        self._preconditioner.stale |= self._moved
-        self._moved = False
-        self.passes[task] += 1
 
     def program(self, task: int, moved: bool) -> Program:
         if self._listed is not self.neighbors.lists:
@@ -219,7 +260,8 @@ class Multipoles:
     def _phases(self, task: int, moved: bool) -> list[Phase]:
         near, threads, sites, pme = self.neighbors, self._threads, self._sites, self._pme
         order, positions = near.order.atoms, near.placement.positions
-        mode = Mode(task, self._grids if task == FORCES else len(self._x))
+        x, residual, _, forces = self.buffers
+        mode = Mode(task, self._grids if task == FORCES else len(x))
         site_energies, pair_energies = self._energies[:threads], self._energies[threads:]
 
         prepare: list[tuple[Any, ...]] = []
@@ -231,7 +273,7 @@ class Multipoles:
                 prepare.append((find_stencils, threads, near.points, pme.mesh, pme.stencils))
             split = near.lists, near.exclusions, self._far, self._near, self._preconditioner.close
             pairs.append((split_pairs, near.order, near.points, self._space, *split))
-        prepare.append((place_dipoles, threads, order, self._x, int(self.parameters.direct), sites))
+        prepare.append((place_dipoles, threads, order, x, int(self.parameters.direct), sites))
 
         far_call = mode, sites, self._space, self._far, self._sums
         near_call = mode, sites, self._space, self._near, self._sums
@@ -247,7 +289,7 @@ class Multipoles:
         if pme is not None:
             mesh = pme.stencils, pme.mesh, self._space.ewald
             finish.append((gather_potential, mode, sites, *mesh, totals, site_energies))
-        dipoles = self._atoms.stiffness, self._x, self._residual
+        dipoles = self._atoms.stiffness, x, residual
         finish.append((form_residual, order, totals, *dipoles, site_energies))
         if task == FORCES:
             frames = positions, self._atoms.frames, sites.permanent_dipoles
@@ -259,6 +301,6 @@ class Multipoles:
         phases.append(Phase("pairs", near.parts, pairs, ["prepare"]))
         phases.append(Phase("finish", threads, finish, [phase.name for phase in phases]))
         if task == FORCES:
-            collect = (collect_forces, threads, self._shares, self._forces)
+            collect = (collect_forces, threads, self._shares, forces)
             phases.append(Phase("collect", threads, [collect], ["finish"]))
         return phases

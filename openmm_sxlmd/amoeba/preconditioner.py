@@ -170,6 +170,8 @@ class Preconditioner:
         mobility: Array,
         polarizabilities: Array,
         reach: float,
+        residual: Array,
+        drive: Array,
     ) -> None:
         self._neighbors, self._induced = neighbors, induced
         self._mobility, self._polarizabilities = mobility, polarizabilities
@@ -181,7 +183,7 @@ class Preconditioner:
             aligned_zeros((count, _COLUMNS), dtype),
         )
         self._sums = aligned_zeros((neighbors.parts, count + WIDTH, _COLUMNS), dtype)
-        self._x = np.zeros_like(mobility)
+        self._residual, self._drive = residual, drive
         self.stale = True
 
     def make_room(self, capacity: int) -> None:
@@ -192,34 +194,32 @@ class Preconditioner:
         self._couplings = Couplings(self.close, tensors, self.taper)
         self._programs: dict[tuple[Any, ...], Program] = {}
 
-    def __call__(self, residual: Array, polynomial: tuple[float, ...]) -> Array:
-        """p(N) M residual, for the rising coefficients of p."""
+    def __call__(self, polynomial: tuple[float, ...]) -> None:
+        """drive = p(N) M residual, for the rising coefficients of p."""
         key = polynomial, self.stale
         if key not in self._programs:
             self._programs[key] = Program(self._phases(polynomial), self._neighbors.threads)
-        self._x[:] = residual
         self._programs[key]()
         self.stale = False
-        return self._x.copy()
 
     def _phases(self, polynomial: tuple[float, ...]) -> list[Phase]:
         neighbors, series, sums = self._neighbors, self._series, self._sums
         threads, order, windows = neighbors.threads, neighbors.order.atoms, neighbors.windows
         highest, *rest = (np.array([weight]) for weight in reversed(polynomial))
         sites: list[tuple[Any, ...]] = [
-            (begin_series, threads, order, self._mobility, self._x, highest, series)
+            (begin_series, threads, order, self._mobility, self._residual, highest, series)
         ]
         find = (find_couplings, self._induced, neighbors.cell, self._couplings)
         phases = [Phase("sites 0", threads, sites)]
         for n, weight in enumerate(rest, 1):
             pairs: list[tuple[Any, ...]] = [find] if self.stale and n == 1 else []
             pairs.append((clear_sums, sums, windows, neighbors.count))
-            pairs.append((couple_dipoles, len(self._x), self._couplings, series.value, sums))
+            pairs.append((couple_dipoles, len(self._drive), self._couplings, series.value, sums))
             phases.append(Phase(f"pairs {n}", neighbors.parts, pairs, [phases[-1].name]))
             sites = [
                 (merge_sums, threads, sums, windows, series.fields),
                 (extend_series, threads, order, self._polarizabilities, weight, series),
             ]
             phases.append(Phase(f"sites {n}", threads, sites, [phases[-1].name]))
-        sites.append((end_series, threads, order, series, self._x))
+        sites.append((end_series, threads, order, series, self._drive))
         return phases

@@ -213,8 +213,9 @@ class VanDerWaals:
         self._totals = aligned_zeros((count, 4), dtype)
         parents = np.where(p.weights == 1.0, -1, p.parents)
         self._shares = Shares.to(np.column_stack([np.arange(count), parents]))
-        self._forces, self._energies = np.zeros((count, 3)), np.zeros(self.neighbors.parts)
+        self.forces, self._energies = np.zeros((count, 3)), np.zeros(self.neighbors.parts)
         self._listed: Lists | None = None
+        self._started: Program | None = None
 
     def set_lambda(self, value: float) -> None:
         """Soften the alchemical atoms' pairs: 1 leaves them whole, and 0 removes them."""
@@ -227,16 +228,36 @@ class VanDerWaals:
         self, positions: Array, box: Array, meanwhile: Callable[[], Any] | None = None
     ) -> tuple[float, Array]:
         """The energy and the forces. Threads that `meanwhile` leaves idle work on them."""
+        self.start(positions, box)
+        try:
+            if meanwhile is not None:
+                meanwhile()
+        finally:
+            energy = self.finish()
+        return energy, self.forces.copy()
+
+    def start(self, positions: Array, box: Array) -> None:
+        """Leave the pairs to idle threads until `finish`. The positions are copied at once."""
+        if self._started is not None:  # an error has cut the last step short
+            self.finish()
         self.neighbors.move(positions, box)
         if self._by_atoms:
             p = self.parameters
             offsets = (positions[p.parents] - positions) * (1.0 - p.weights[:, None])
             self._potential.offsets[self.neighbors.order.slots, :3] = offsets
-        self.program()(meanwhile)
+        self._started = self.program()
+        self._started.start()
+
+    def finish(self) -> float:
+        """Return the energy at the positions of `start`, and leave the forces in `forces`."""
+        started, self._started = self._started, None
+        if started is not None:
+            started.finish()
         energy = float(self._energies.sum())
         if self.parameters.tail:
+            box = self.neighbors.cell.vectors
             energy += self.parameters.tail / float(box[0, 0] * box[1, 1] * box[2, 2])
-        return energy, self._forces.copy()
+        return energy
 
     def program(self) -> Program:
         near, threads = self.neighbors, self.neighbors.threads
@@ -259,7 +280,7 @@ class VanDerWaals:
                 (merge_sums, threads, sums, near.windows, totals),
                 (share_with_parents, threads, near.order.atoms, weights, totals, shares.forces),
             ]
-            collect = [(collect_forces, threads, shares, self._forces)]
+            collect = [(collect_forces, threads, shares, self.forces)]
             phases = [
                 Phase("pairs", near.parts, pairs),
                 Phase("finish", threads, finish, ["pairs"]),

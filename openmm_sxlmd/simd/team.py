@@ -184,27 +184,23 @@ class _Team:
     def _work(self, seat: int) -> None:
         _serve(self.address, seat)
 
-    def run(
-        self, desk: int, program: int, helpers: int, meanwhile: Callable[[], Any] | None
-    ) -> int:
-        # A second Python thread that finds the desk taken does its own program alone.
-        taken = self.taken[desk]
-        if helpers and not taken.acquire(blocking=False):
+    def post(self, desk: int, program: int, helpers: int) -> int:
+        """Return how many workers may help. Whoever finds the desk taken does its program alone."""
+        if self.workers < helpers:
+            with self.hiring:
+                self.hire(helpers)
+        if helpers and not self.taken[desk].acquire(blocking=False):
             helpers = 0
+        _post(self.address, desk, program, helpers)
+        return helpers
+
+    def join(self, desk: int, program: int, helpers: int) -> int:
+        """Return the number of the phase that failed, counted from 1, or else 0."""
         try:
-            if self.workers < helpers:
-                with self.hiring:
-                    self.hire(helpers)
-            try:
-                _post(self.address, desk, program, helpers)
-                if meanwhile is not None:
-                    meanwhile()
-            finally:
-                failed = _lead(self.address, desk, program, helpers)
-            return failed
+            return _lead(self.address, desk, program, helpers)
         finally:
             if helpers:
-                taken.release()
+                self.taken[desk].release()
 
 
 _team = _Team()
@@ -236,6 +232,7 @@ class Program:
         self._address = self._table.ctypes.data
         self._table[0, _PHASES] = len(phases)
         self._records = []
+        self._posted: tuple[int, int, int] | None = None
         names = [phase.name for phase in phases]
         for row, phase in zip(self._table[1:], phases, strict=True):
             records = np.zeros((len(phase.calls), 1 + ARGUMENT_WORDS), np.int64)
@@ -251,9 +248,31 @@ class Program:
         self._run(meanwhile)
 
     def _run(self, meanwhile: Callable[[], Any] | None = None) -> None:
-        desk = _FOREGROUND if meanwhile is None else _BACKGROUND
-        if failed := _team.run(desk, self._address, self._helpers, meanwhile):
+        try:
+            self._post(_FOREGROUND if meanwhile is None else _BACKGROUND)
+            if meanwhile is not None:
+                meanwhile()
+        finally:
+            self.finish()
+
+    def start(self) -> None:
+        """Let idle workers run the program. Keep off its arrays until `finish`."""
+        self._post(_BACKGROUND)
+
+    def _post(self, desk: int) -> None:
+        self.finish()
+        self._posted = desk, self._address, _team.post(desk, self._address, self._helpers)
+
+    def finish(self) -> None:
+        """Do what is left of a started program, and wait for the workers' share of it."""
+        posted, self._posted = self._posted, None
+        if posted is not None and (failed := _team.join(*posted)):
             raise IndexError(f"a kernel of the phase {self._phases[failed - 1].name!r} failed")
+
+    def __del__(self) -> None:
+        """The workers must not outlive the arrays."""
+        if getattr(self, "_posted", None) is not None:
+            self.finish()
 
     @property
     def kernels(self) -> list[Any]:
