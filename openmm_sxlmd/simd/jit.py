@@ -1,12 +1,11 @@
 """How kernels are compiled, and for which vector width."""
 
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import config, event
+from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from . import cache
@@ -31,43 +30,9 @@ subroutine: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` on first use, to run without the GIL, and keep it on disk."""
-    users_choice = config.CACHE_LOCATOR_CLASSES
-    config.CACHE_LOCATOR_CLASSES = f"{cache.__name__}.{cache.Locator.__name__}"
-    try:
-        dispatcher = numba.njit(nogil=True, cache=cache.ROOT is not None, **_OPTIONS)(function)
-    finally:
-        config.CACHE_LOCATOR_CLASSES = users_choice
-    compile_alone = dispatcher.compile
-
-    def compile_in_turn(signature: Any) -> Any:
-        with cache.turn_at(function), event.install_listener("numba:compile", _announcer):
-            return compile_alone(signature)
-
-    dispatcher.compile = compile_in_turn  # a plain call from Python comes this way too
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = cache.KernelCache(function)
     return dispatcher
-
-
-class _Announcer(event.Listener):
-    """Says once that compilation has begun. Loading from the cache raises no such event."""
-
-    done = False
-
-    def on_start(self, _: Any) -> None:
-        if self.done:
-            return
-        self.done = True
-        later = (
-            "later runs load them from a cache"
-            if cache.ROOT
-            else "set NUMBA_CACHE_DIR to a writable folder to keep them for later runs"
-        )
-        print(f"openmm_sxlmd: compiling the kernels, up to a minute; {later}.", file=sys.stderr)
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-_announcer = _Announcer()
 
 
 def machine_code(function: Any, arguments: tuple[Any, ...]) -> int:

@@ -1,12 +1,16 @@
-"""A container's quota, OpenMM's thread setting, and processes that share a cold cache."""
+"""A container's quota, OpenMM's thread setting, and a cache that is shared, full or damaged."""
 
+import errno
 import math
 import os
+from pathlib import Path
 
+import numpy as np
 import pytest
 from test_environments import run
 
-from openmm_sxlmd.simd import cores
+from openmm_sxlmd.simd import cache, cores
+from openmm_sxlmd.simd.jit import kernel
 from openmm_sxlmd.simd.team import usable_threads
 
 V1 = "33 32 0:30 {root} {top}/v\\0401 rw shared:1 - cgroup cgroup rw,cpu,cpuacct\n"
@@ -57,9 +61,8 @@ def test_the_setting_is_read_as_openmm_reads_it(monkeypatch, setting, quota, exp
 
 
 RACE = """
-import multiprocessing, threading
+import multiprocessing, os
 import numpy as np
-from numba.core.caching import IndexDataCacheFile
 from openmm_sxlmd.simd import team
 from openmm_sxlmd.simd.jit import kernel
 
@@ -73,17 +76,13 @@ def work(dtype):
     double(2, values.astype(np.int32 if dtype == np.float32 else np.int64))  # a plain call
     assert values.tolist() == [2, 2, 1], values
 
-def save_together(self, overloads, save=IndexDataCacheFile._save_index):
-    # Unless one process keeps the other out, both have by now chosen their file's number.
-    if "double" in self._index_name:
-        try:
-            together.wait(0.5)
-        except threading.BrokenBarrierError:
-            together.reset()
-    save(self, overloads)
+def replace_together(partial, path, replace=os.replace):
+    if "double" in path.name:
+        together.wait(600)  # Both have compiled, and neither has stored its code.
+    replace(partial, path)
 
 forking = multiprocessing.get_context("fork")
-together, IndexDataCacheFile._save_index = forking.Barrier(2), save_together
+together, os.replace = forking.Barrier(2), replace_together
 racers = [forking.Process(target=work, args=(dtype,)) for dtype in (np.float32, np.float64)]
 [racer.start() for racer in racers], [racer.join() for racer in racers]
 assert [racer.exitcode for racer in racers] == [0, 0]
@@ -98,3 +97,68 @@ def test_two_processes_fill_a_cold_cache_with_different_signatures(tmp_path):
     (tmp_path / "race.py").write_text(RACE)
     package = os.path.dirname(os.path.dirname(os.path.dirname(cores.__file__)))
     run(["race.py"], tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache"), PYTHONPATH=package)
+
+
+def halve(values):
+    values[0] /= 2
+
+
+def loaded_from_disk(function=halve, dtype=np.float64, expected=3):
+    """Run the function as a new process would, and check its answer."""
+    compiled, values = kernel(function), np.full(1, 6, dtype)
+    compiled(values)
+    assert values[0] == expected
+    return bool(compiled.stats.cache_hits)
+
+
+@pytest.fixture
+def root(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "ROOTS", [tmp_path])
+    monkeypatch.setattr(cache, "_said", set())
+    return tmp_path
+
+
+def test_a_full_disk_is_mentioned_once_and_stops_nothing(root, monkeypatch, capsys):
+    def fill_up(path, _):
+        path.touch()
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    with monkeypatch.context() as full:
+        full.setattr(Path, "write_bytes", fill_up)
+        assert not loaded_from_disk() and not loaded_from_disk(dtype=np.float32)
+    said = capsys.readouterr().err
+    assert said.count("quota exceeded") == said.count("compiling the kernels") == 1
+    assert str(root) in said and not list(root.glob("*/*"))
+    assert not loaded_from_disk() and loaded_from_disk()
+
+
+def test_a_damaged_kernel_is_compiled_again(root):
+    loaded_from_disk()
+    (path,) = root.glob("*/*")
+    whole = path.read_bytes()
+    for damaged in (b"", whole[:-99], whole[:999] + bytes([whole[999] ^ 1]) + whole[1000:]):
+        path.write_bytes(damaged)
+        assert not loaded_from_disk() and loaded_from_disk()
+
+
+def test_a_cache_that_cannot_be_written_is_still_read(root, monkeypatch):
+    def refuse(**_):
+        raise PermissionError(errno.EROFS, "Read-only file system")
+
+    loaded_from_disk()
+    monkeypatch.setattr(cache.config, "CACHE_DIR", str(root))
+    assert cache._roots() == [root]
+    monkeypatch.setattr(cache.tempfile, "TemporaryFile", refuse)
+    monkeypatch.setattr(cache, "ROOTS", cache._roots())
+    assert cache.ROOTS[-1] != root and loaded_from_disk()
+
+
+def test_kernels_of_one_source_line_keep_their_own_constants(root):
+    def divider(divisor):
+        def divide(values):
+            values[0] /= divisor
+
+        return divide
+
+    found = [loaded_from_disk(divider(divisor), expected=6 / divisor) for divisor in (2, 3, 2)]
+    assert found == [False, False, True]
