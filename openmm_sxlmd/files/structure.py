@@ -13,7 +13,7 @@ from .text import InputError, numbered_lines, printable, read_text
 from .tinker.discovery import read_force_field
 from .tinker.force_field import ForceField
 from .tinker.settings import Defaults
-from .tinker.system import TinkerSystem
+from .tinker.system import TinkerSystem, short_of_bonds
 from .tinker.xyz import Atoms, read_xyz
 from .trajectories import is_gro, is_trajectory, read_frame, read_gro
 
@@ -44,7 +44,9 @@ def read_structure(
         box = box if own_box is None else own_box
     if isinstance(parsed, Atoms):
         atoms = parsed._replace(positions=positions, box=box)
-        tinker = create_tinker_system(atoms, read_force_field(source, force_fields), defaults)
+        field = read_force_field(source, force_fields)
+        _check_hydrogens(atoms, field)
+        tinker = create_tinker_system(atoms, field, defaults)
         return tinker.topology, in_nm(tinker.positions), tinker.system
     topology = parsed[0]
     vectors = None if box is None else [mm.Vec3(*row) for row in box.tolist()] * unit.nanometer
@@ -53,6 +55,19 @@ def read_structure(
     bonds = [(one.index, other.index) for one, other in topology.bonds()]
     positions = whole_molecules(path, bonds, positions, box)
     return topology, positions, _build(source, force_fields, topology, create_system)
+
+
+def _check_hydrogens(atoms: Atoms, field: ForceField) -> None:
+    """One odd valence gets a warning, but a structure of heavy atoms alone is not worth a study."""
+    kinds = [field.types[name] for name in set(atoms.types) & field.types.keys()]
+    if all(kind.atomic_number != 1 for kind in kinds) and (short := short_of_bonds(atoms, field)):
+        atom = short[0]
+        raise InputError(
+            atoms.path,
+            f"atom {atom + 1} has {len(atoms.partners[atom])} of the "
+            f"{field.types[atoms.types[atom]].valence} bonds of its type. "
+            "Add the missing hydrogens, or correct the type",
+        )
 
 
 def _parse(path: str | Path, frame: int) -> Named | Atoms:

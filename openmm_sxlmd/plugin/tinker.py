@@ -24,7 +24,8 @@ def loadTinker(xyz: str | Path, *files: str | Path) -> TinkerSystem:
     name as `xyz` is read, or else `tinker.key`, and its `parameters` line is followed.
 
     A keyword that changes the energy is honoured, or else refused by a `ValueError` that names it
-    with its file and line. `ligand` acts through `setAlchemicalAtoms`, and `external-field` through
+    with its file and line. A key file's unknown lines are named in a warning. Restraints become
+    custom forces, `ligand` acts through `setAlchemicalAtoms`, and `external-field` through
     `setElectricField`. The System has no constraints, barostat or `CMMotionRemover`.
 
         tinker = loadTinker("box.xyz")
@@ -39,7 +40,7 @@ def perturbed_system(
 ) -> TinkerSystem:
     """The result of `build_system`, with the key file's ligand, applied field and `polpair`."""
     ligand = read_ligand(field, len(atoms.types))
-    built, left = build_system(atoms, field, defaults)
+    built, left, rotation = build_system(atoms, field, defaults)
     system = built.system
     if left:
         _check_multipoles(left[0].line, field)
@@ -55,7 +56,9 @@ def perturbed_system(
         )
     if (line := field.line("external-field")) and any(vector := line.reals(3)[:3]):
         _check_multipoles(line, field)
-        setElectricField(system, mm.Vec3(*vector) * 1e6 * unit.volt / unit.centimeter)
+        setElectricField(
+            system, mm.Vec3(*(vector @ rotation).tolist()) * 1e6 * unit.volt / unit.centimeter
+        )
     return built
 
 

@@ -194,7 +194,21 @@ def test_what_openmm_cannot_do_for_a_larger_molecule_is_refused(tmp_path, line):
         load(tmp_path, f"verbose\n{line}", parameters(), XYZ)
 
 
-@pytest.mark.parametrize("kind", ["bond", "angle", "vdw", "multipole"])
+@pytest.mark.parametrize("kind", ["bond", "angle"])
 def test_a_missing_parameter_is_named(tmp_path, kind):
-    with pytest.raises(ValueError, match=rf"a\.xyz: .*(line '{kind} \d|no {kind} line fits)"):
+    with pytest.raises(ValueError, match=rf"a\.xyz: .*line '{kind} \d"):
         load(tmp_path, "", parameters(**{kind: ""}), XYZ)
+
+
+@pytest.mark.parametrize(
+    ("kind", "zeros", "atoms"),
+    [
+        ("vdw", "vdw 3 1.0 0.0\nvdwpair 3 4 1.0 0.0", r"atom 2 \(type 3\) or 1 more"),
+        ("multipole", "multipole 5 0.0\n0 0 0\n0\n0 0\n0 0 0", r"atom 6 \(type 5\)"),
+    ],
+)
+def test_a_type_without_a_line_gets_zeros_and_a_warning(tmp_path, kind, zeros, atoms):
+    prm = parameters(**{kind: ""})
+    with pytest.warns(UserWarning, match=rf"a\.xyz: no {kind} line fits {atoms}"):
+        found = energies(load(tmp_path, "valenceterm none", prm, XYZ))
+    assert found == pytest.approx(energies(load(tmp_path, "valenceterm none\n" + zeros, prm, XYZ)))

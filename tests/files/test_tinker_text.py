@@ -40,13 +40,28 @@ def project(folder, files):
         ("box.key", 'parameters "my params/Water"', "my params/Water.prm"),
         ("BOX.KEY", "parameters water", "Water.PRM"),
         ("box.key", "parameters {folder}/water", "water.prm"),
-        ("box.key", "parameters were fitted in May\nparameters water", "water.prm"),
+        ("box.key", "parameter water", "water.prm"),
+        ("box.key", "verbose", "box.prm"),
     ],
 )
 def test_the_key_file_and_its_parameters_are_found(tmp_path, clean, key_name, line, prm_name):
     files = {"tinker.key": "solvate GK", prm_name: PRM}
     files[key_name] = f"{line.format(folder=tmp_path)}\n{KEY}"
     assert text_of(loadTinker(project(tmp_path, files))) == clean
+
+
+def test_a_parameter_file_of_the_same_name_needs_no_key_file(tmp_path):
+    xyz = project(tmp_path, {"box.prm": PRM})
+    assert text_of(loadTinker(xyz)) == text_of(load(tmp_path))
+
+
+def test_the_files_of_two_parameters_lines_are_read_as_one(tmp_path):
+    """So the first has the bond and the multipole, and the second the van der Waals site."""
+    more = "bond 2 1 300.0 0.95\nvdw 2 2.5 0.02\nmultipole 2 1 2 0.5\n0 0 0\n0\n0 0\n0 0 0\n"
+    files = {"one.prm": PRM, "two.prm": more, "box.key": "parameters one\nparameters two"}
+    assert text_of(loadTinker(project(tmp_path, files))) == text_of(
+        load(tmp_path, "vdw 2 2.5 0.02")
+    )
 
 
 def test_named_files_may_come_in_any_order_and_a_key_file_may_hold_everything(tmp_path, clean):
@@ -110,7 +125,7 @@ REMARKS = {"gbk": "水分子 參數 爲 厾 癨", "cp932": "水の表 ソ能 あ
 @pytest.mark.parametrize(("code_page", "remark"), REMARKS.items())
 def test_comments_in_east_asian_code_pages_change_nothing(tmp_path, clean, code_page, remark):
     key, prm = (f"{remark}\n" + each_line(text, f" # {remark}") for text in (KEY, PRM))
-    prm = prm.replace("water O", remark)
+    key, prm = "#" + key, prm.replace("water O", remark)
     files = (text.encode(code_page) for text in (key, prm, DROPLET.replace("made", remark)))
     assert text_of(load(tmp_path, *files)) == clean
 

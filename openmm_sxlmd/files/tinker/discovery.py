@@ -9,15 +9,20 @@ from pathlib import Path
 from ..text import MAX_PARAMETER_LINES, InputError, printable, read_text
 from .force_field import ForceField
 from .lines import Line, split_lines
+from .unread import warn_of_unread
+
+_NAMING = ("parameters", "parameter")
 
 
 def read_force_field(xyz: str | Path, files: Sequence[str | Path] = ()) -> ForceField:
     """Read `files`, or else the key file beside `xyz`, and what a `parameters` line names.
 
-    Key files override parameter files, and a later file overrides an earlier one of its kind.
+    Key files override parameter files, and a later of `files` overrides an earlier one of its kind.
+    The files of several `parameters` lines are read as one, as in Tinker.
     """
     beside = _key_beside(Path(xyz))
-    if not files and beside is None:
+    namesake = _existing(Path(xyz).parent / f"{_stem(Path(xyz))}.prm")
+    if not (files or beside or namesake):
         raise InputError(
             xyz,
             f"neither {printable(_stem(Path(xyz)))}.key nor tinker.key is beside it. A Tinker xyz "
@@ -25,7 +30,7 @@ def read_force_field(xyz: str | Path, files: Sequence[str | Path] = ()) -> Force
         )
     if any(str(name).lower().endswith(".xml") for name in files):
         raise InputError(xyz, "a Tinker xyz file needs its .prm and .key files, not OpenMM's XML")
-    given = {str(name): _read(name) for name in files or [str(beside)]}
+    given = {str(name): _read(name) for name in files or [str(beside or namesake)]}
     keys = {name: lines for name, lines in given.items() if _is_key(name, lines)}
     parameters = {name: lines for name, lines in given.items() if name not in keys}
     if not keys and beside is not None:
@@ -34,14 +39,21 @@ def read_force_field(xyz: str | Path, files: Sequence[str | Path] = ()) -> Force
             "Name it too if it belongs to this structure",
             stacklevel=2,
         )
-    naming = [line for lines in keys.values() for line in lines if _names_a_file(line)]
-    if parameters:
-        _warn_of_replaced(naming, parameters)
+    stated = [line for lines in keys.values() for line in lines if line.keyword in _NAMING]
+    naming = [line for line in stated if _names_a_file(line)]
+    followed = not parameters
+    if followed:
+        paths = [*map(_required, naming)] if stated or namesake is None else [namesake]
+        parameters = {str(path): _read(path) for path in dict.fromkeys(paths)}
     else:
-        parameters = {str(path): _read(path) for path in dict.fromkeys(map(_required, naming))}
+        _warn_of_replaced(naming, parameters)
     force_field = ForceField()
-    for name, lines in (parameters | keys).items():
-        force_field.add(name, lines, is_key=name in keys)
+    for name, lines in parameters.items():
+        force_field.add(name, lines, is_key=False, continues=followed)
+    for name, lines in keys.items():
+        force_field.add(name, lines, is_key=True)
+    prose = [line for line in stated if line not in naming and line.words[:1] != ["none"]]
+    warn_of_unread(force_field.unread + prose)
     return force_field
 
 
@@ -80,7 +92,7 @@ def _existing(*paths: Path) -> Path | None:
 
 
 def _names_a_file(line: Line) -> bool:
-    if line.keyword != "parameters" or line.words[:1] in ([], ["none"]):
+    if line.keyword not in _NAMING or line.words[:1] in ([], ["none"]):
         return False
     first = line.words[0]
     return len(line.words) == 1 or not first.isalpha() or _named_file(line) is not None

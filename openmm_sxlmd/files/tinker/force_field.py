@@ -1,32 +1,27 @@
 """The parameters and settings that a list of key and parameter files amounts to."""
 
-import itertools
 import math
 import re
-from collections.abc import Collection, Iterator
-from typing import NamedTuple
+import warnings
+from collections import deque
+from collections.abc import Collection
 
+from ..text import InputError
 from . import keywords
-from .lines import Line, is_integer
+from .entries import (
+    AtomType,
+    Entry,
+    Ids,
+    drop_numbers,
+    leading_ids,
+    read_atom_type,
+    read_entry,
+    read_multipole,
+)
+from .lines import Line
+from .unread import leaves_energy_alone
 
-Ids = tuple[int, ...]
-
-
-class AtomType(NamedTuple):
-    atom_class: int
-    name: str
-    atomic_number: int
-    mass: float
-    valence: int
-    description: str
-
-
-class Entry(NamedTuple):
-    """A parameter line: its types or classes in the written order, and its values."""
-
-    ids: Ids
-    values: tuple[float, ...]
-    line: Line
+_NEGATIONS = ("false", "no", "off", "none", "0")
 
 
 class ForceField:
@@ -39,53 +34,71 @@ class ForceField:
         self.multipoles: dict[int, list[Entry]] = {}  # by type, or by minus an atom's number
         self.terms = set(keywords.TERMS)
         self.switched_off_by: dict[str, Line] = {}
+        self.unread: list[Line] = []  # of key files, and not known to leave the energy alone
         self._settings: dict[str, list[Line]] = {}
-        self._refused: list[Line] = []
+        # These lines matter only to a structure that has their types. The keys are kind and ids.
+        self._refused: dict[tuple[str, Ids], list[Line]] = {}
+        self._broken: dict[tuple[str, Ids], tuple[InputError, bool]] = {}
 
-    def add(self, path: str, lines: list[Line], is_key: bool) -> None:
+    def add(self, path: str, lines: list[Line], is_key: bool, continues: bool = False) -> None:
+        """A parameter file that `continues` the others is read as if all were one file."""
         self.paths.append(path)
-        tables: dict[str, dict[Ids, Entry]] = {kind: {} for kind in self.tables}
-        multipoles: dict[int, list[Entry]] = {}
-        remaining = iter(lines)
-        for line in remaining:
+        tables = self.tables if continues else {kind: {} for kind in self.tables}
+        multipoles: dict[int, list[Entry]] = self.multipoles if continues else {}
+        below = deque(lines)
+        while below:
+            line = below.popleft()
             kind = keywords.SYNONYMS.get(line.keyword, line.keyword)
-            if _is_prose(kind, line, is_key):
-                continue
-            if kind == "atom":
-                self.types.update([_atom_type(line)])
-            elif kind == "multipole":
-                entry = _multipole(line, remaining)
-                multipoles.setdefault(entry.ids[0], []).append(entry)
-            elif kind in tables:
-                entry = _entry(kind, line, remaining)
-                key = _canonical(kind, entry.ids)
-                # Of a parameter file's twin valence lines, Tinker finds the first.
-                if is_key or kind.startswith(("vdw", "pol")) or key not in tables[kind]:
-                    tables[kind][key] = entry
+            if kind not in keywords.READ or _is_prose(kind, line, is_key):
+                if is_key and not leaves_energy_alone(line):
+                    self.unread.append(line)
+            elif kind in ("atom", "multipole") or kind in tables:
+                count = keywords.PARAMETERS[kind][0] if kind in tables else 1
+                ids = _canonical(kind, leading_ids(line, count))
+                try:
+                    if kind == "multipole":
+                        entry = read_multipole(line, below)
+                        multipoles.setdefault(entry.ids[0], []).append(entry)
+                        continue
+                    if kind == "atom":
+                        self.types.update([read_atom_type(line)])
+                    else:
+                        _enter(tables[kind], kind, read_entry(kind, line, below), is_key)
+                    if is_key:
+                        self._broken.pop((kind, ids), None)
+                except InputError as error:
+                    self._broken[kind, ids] = error, is_key
+                    drop_numbers(below)
             else:
-                self._add_setting(kind, line)
-        for kind, table in tables.items():
-            self.tables[kind].update(table)
-        for owner, entries in multipoles.items():
-            self.multipoles[owner] = entries + self.multipoles.get(owner, [])
+                self._add_setting(kind, line, is_key)
+        if not continues:
+            for kind, table in tables.items():
+                self.tables[kind].update(table)
+            for owner, entries in multipoles.items():
+                self.multipoles[owner] = entries + self.multipoles.get(owner, [])
 
-    def _add_setting(self, kind: str, line: Line) -> None:
+    def _add_setting(self, kind: str, line: Line, is_key: bool) -> None:
+        value = "".join(line.words[:1])
         if kind in keywords.SWITCHES:
             self._switch(kind.removesuffix("term"), line)
         elif kind == "forcefield":
-            if "".join(line.words[:1]).startswith(keywords.OTHER_FORCE_FIELDS):
+            if value.startswith(keywords.OTHER_FORCE_FIELDS):
                 name = line.rest.split()[0]
                 raise line.error(f"{name} is not AMOEBA. Use an AMOEBA parameter file")
         elif kind in keywords.REFUSED:
-            refusal = keywords.REFUSED[kind]
-            if not refusal.term:
-                raise line.error(refusal.reason)
-            self._refused.append(line)
-        elif kind in keywords.NUMBERS or kind in keywords.CHOICES or kind in keywords.FLAGS:
+            count = keywords.REFUSED[kind].classes
+            ids = leading_ids(line, count)
+            twins = self._refused.setdefault((kind, ids), [])
+            twins[:] = [line] if is_key and count else [*twins, line]
+        elif kind in keywords.SETTINGS:
+            if kind in keywords.FLAGS and value in _NEGATIONS:
+                line.warn(f"is on, as in Tinker, despite its {value}. To end it, remove the line")
             self._settings.setdefault(kind, []).append(line)
 
     def _switch(self, term: str, line: Line) -> None:
-        value = "".join(line.words[:1])
+        value = "".join(line.words[:1])[:4]
+        if value not in ("", "none", "only", "true"):
+            line.warn("switches nothing off, since Tinker knows only NONE and ONLY. Correct it")
         before = set(self.terms)
         if term in ("valence", "nonbond"):
             own, other = keywords.VALENCE_TERMS, keywords.NONBONDED_TERMS
@@ -93,25 +106,48 @@ class ForceField:
                 own, other = other, own
             self.terms -= {"none": own, "only": other}.get(value, frozenset())
         elif value == "only":
-            self.terms = {term}
+            self.terms = {term} | (self.terms & {"chgflx"})  # which is no term of its own
         elif value == "none":
             self.terms.discard(term)
         else:
             self.terms.add(term)
         self.switched_off_by.update(dict.fromkeys(before - self.terms, line))
 
-    def check_refusals(self, ids: Collection[int]) -> None:
-        """Refuse what would act on a structure with these types and classes."""
-        for line in self._refused:
-            refusal = keywords.REFUSED[line.keyword]
-            named = line.integers(refusal.classes) if refusal.classes else ()
-            if refusal.term in self.terms and all(n <= 0 or n in ids for n in named):
-                raise line.error(refusal.reason)
+    def check_lines(self, types: Collection[int]) -> None:
+        """Refuse the broken and the unsupported lines that would act on atoms of these types."""
+        classes = {self.types[kind].atom_class for kind in types if kind in self.types}
+        by_type = keywords.BY_TYPE
+        if (index := self.line("vdwindex")) and index.words[:1] == ["type"]:
+            by_type |= keywords.BY_VDW_INDEX
+
+        def occur(kind: str, ids: Ids) -> bool:
+            return all(n <= 0 or n in (types if kind in by_type else classes) for n in ids)
+
+        for (kind, ids), lines in self._refused.items():
+            refusal = keywords.REFUSED[kind]
+            if (not refusal.term or refusal.term in self.terms) and occur(kind, ids):
+                for line in lines:
+                    if not _is_zero(line, refusal):
+                        raise line.error(refusal.reason)
+        for (kind, ids), (error, _) in self._broken.items():
+            if occur(kind, ids):
+                raise error
+        for error, is_key in self._broken.values():
+            if is_key:
+                warnings.warn(f"{error}. It is passed over, as no atom has its types", stacklevel=2)
 
     def drop(self, *names: str) -> None:
-        """Forget these settings, so as to use the parameters in other surroundings."""
+        """Forget these settings, so as to use the parameters in other surroundings.
+
+        Restraints that remain are refused: their points and ranges are those of the old ones.
+        """
         for name in names:
             self._settings.pop(name, None)
+        if "restrain" in self.terms and (line := self.line(*keywords.RESTRAINTS)):
+            raise line.error(
+                "has no place when the molecule is put in new surroundings, as for a hydration "
+                "free energy. Remove the line"
+            )
 
     def find(self, kind: str, *ids: int) -> Entry | None:
         """The parameter line of these types or classes, written in either order."""
@@ -124,6 +160,10 @@ class ForceField:
         """The last line that has one of these keywords."""
         found = [line for name in names for line in self.lines(name)]
         return max(found, key=lambda line: (self.paths.index(line.path), line.number), default=None)
+
+    def atoms(self, keyword: str, count: int) -> set[int]:
+        """The atoms, from 0, that all such lines list."""
+        return {atom for line in self.lines(keyword) for atom in line.atoms(count)}
 
     def number(self, keyword: str, default: float) -> float:
         line = self.line(keyword)
@@ -157,6 +197,20 @@ def _canonical(kind: str, ids: Ids) -> Ids:
     return (*ids[:2], *sorted(ids[2:])) if kind == "opbend" else min(ids, ids[::-1])
 
 
+def _enter(table: dict[Ids, Entry], kind: str, entry: Entry, is_key: bool) -> None:
+    """Of a parameter file's twin valence lines, Tinker finds the first."""
+    key = _canonical(kind, entry.ids)
+    if is_key or kind.startswith(("vdw", "pol")) or key not in table:
+        table[key] = entry
+
+
+def _is_zero(line: Line, refusal: keywords.Refusal) -> bool:
+    if refusal.strengths is None:
+        return False
+    strengths = line.reals(0, after=refusal.classes)[refusal.strengths]
+    return bool(strengths) and not any(strengths)
+
+
 def _is_prose(kind: str, line: Line, is_key: bool) -> bool:
     """Whether a sentence merely starts with a word that is also a keyword."""
     if not kind.isalpha() or kind in keywords.SWITCHES or not (words := line.words):
@@ -173,55 +227,5 @@ def _is_prose(kind: str, line: Line, is_key: bool) -> bool:
 
 def _is_numeric(kind: str) -> bool:
     if kind in keywords.REFUSED:
-        return keywords.REFUSED[kind].numeric
+        return keywords.REFUSED[kind].numeric or keywords.REFUSED[kind].classes > 0
     return kind in ("atom", "multipole") or kind in keywords.PARAMETERS or kind in keywords.NUMBERS
-
-
-def _atom_type(line: Line) -> tuple[int, AtomType]:
-    # Some files give no class, which then is the type.
-    match = re.match(r"""(\d+)\s+(?:(\d+)\s+)?(\S+)\s+("[^"]*"|'[^']*')(.*)""", line.rest, re.S)
-    match = match or re.match(r"(\d+)\s+(\d+)\s+(\S+)\s+(\S+)(.*)", line.rest, re.S)
-    values = line._replace(rest=match[5]).reals(0) if match else ()
-    if not match or len(values) < 3 or not 0 <= values[0] <= 116 or values[1] < 0:
-        raise line.error(
-            "needs a type, a class, a name, a description in quotes, an atomic number, a mass "
-            "and a valence. Correct the line"
-        )
-    atom_class = int(match[2] or 0) or int(match[1])
-    facts = int(values[0]), values[1], int(values[2])
-    return int(match[1]), AtomType(atom_class, match[3], *facts, match[4].strip("\"'"))
-
-
-def _entry(kind: str, line: Line, remaining: Iterator[Line]) -> Entry:
-    count, least = keywords.PARAMETERS[kind]
-    ids, values = line.integers(count), line.reals(least, after=count)
-    if min(ids) < 0:
-        raise line.error("for single atoms is not supported. Give those atoms a type of their own")
-    if kind == "tortors":
-        points = int(values[0]) * int(values[1])
-        values = (*values[:2], *_continuation(line, remaining, 3 * points))
-    return Entry(ids, values, line)
-
-
-def _multipole(line: Line, remaining: Iterator[Line]) -> Entry:
-    """The ids are the owner and its z, x and y. The values are q, d and the lower half of Q."""
-    numerals = line.numerals
-    count = len(list(itertools.takewhile(is_integer, numerals[:-1][:4])))
-    ids = (*line.integers(max(count, 1)), 0, 0, 0)[:4]
-    values = [line.reals(1, after=max(count, 1))[0]]
-    for length in (3, 1, 2, 3):
-        values += _continuation(line, remaining, length, rows=1)
-    return Entry(ids, tuple(values), line)
-
-
-def _continuation(line: Line, remaining: Iterator[Line], count: int, rows: int = 0) -> list[float]:
-    """`count` numbers from the lines that follow, in at most `rows` of them if that is given."""
-    values: list[float] = []
-    for row in itertools.islice(remaining, rows or None):
-        joined = row._replace(keyword=line.keyword, rest=f"{row.keyword} {row.rest}")
-        if not joined.numerals:
-            break
-        values += joined.reals()
-        if len(values) >= count:
-            return values[:count]
-    raise line.error("lacks some of the numbers on the lines below it. Copy the entry again")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...latent.model import Array
-from .force_field import Entry
+from .entries import Entry
 
 
 def grid_of(entry: Entry, scale: float) -> Array:

@@ -1,4 +1,6 @@
-"""What becomes of each of Tinker's keywords. A first word that is not listed is passed over."""
+"""The keywords that change the energy. Those that leave it alone are in `unread`."""
+
+from typing import NamedTuple
 
 # Parameter lines: how many types or classes start the line, and the fewest values after them.
 PARAMETERS = {
@@ -20,6 +22,7 @@ PARAMETERS = {
 }
 
 SYNONYMS = {
+    "parameter": "parameters",
     "x-axis": "a-axis",
     "y-axis": "b-axis",
     "z-axis": "c-axis",
@@ -43,7 +46,12 @@ NONBONDED_TERMS = frozenset({
 TERMS = VALENCE_TERMS | NONBONDED_TERMS | {"chgflx", "extra"}
 SWITCHES = frozenset(f"{term}term" for term in (*TERMS, "valence", "nonbond"))
 
-BOX = ("a-axis", "b-axis", "c-axis", "alpha", "beta", "gamma")
+CELL = ("a-axis", "b-axis", "c-axis", "alpha", "beta", "gamma")
+SHAPES = ("octahedron", "dodecahedron")
+BOX = (*CELL, *SHAPES)
+RESTRAINTS = tuple(
+    f"restrain-{name}" for name in ("position", "plane", "distance", "angle", "torsion", "groups")
+)
 
 # Constants that OpenMM builds in, with AMOEBA's values. Any other value is refused where it acts.
 FIXED = {
@@ -80,11 +88,15 @@ FIXED = {
     "ppme-order": 5.0,
     "lambda": 1.0,
     "tors-lambda": 1.0,
+    "chg-lambda": 1.0,
+    "dpl-lambda": 1.0,
+    "mpole-lambda": 1.0,
+    "polar-lambda": 1.0,
     "exfld-freq": 0.0,
 }
 
 NUMBERS = frozenset({
-    *BOX, *FIXED,
+    *CELL, *FIXED, *RESTRAINTS, "group",
     "bondunit", "angleunit", "strbndunit", "ureyunit", "opbendunit", "torsionunit", "pitorsunit",
     "strtorunit", "angtorunit", "tortorunit",
     "bond-cubic", "bond-quartic", "angle-cubic", "angle-quartic", "angle-pentic", "angle-sextic",
@@ -97,7 +109,9 @@ NUMBERS = frozenset({
 })  # fmt: skip
 
 # Tinker reads these in a key file alone, so a parameter file's prose may start with them.
-WORDS_OF_KEY_FILES = frozenset({"alpha", "beta", "gamma", "lambda", "cutoff", "taper", "ligand"})
+WORDS_OF_KEY_FILES = frozenset(
+    {"alpha", "beta", "gamma", "lambda", "cutoff", "taper", "ligand", "group"}
+)
 
 # The values that can be honoured. Tinker's default stands first.
 CHOICES = {
@@ -113,7 +127,9 @@ CHOICES = {
     "polarization": ("mutual", "direct", "opt", "opt1", "opt2", "opt3", "opt4", "opt5", "opt6"),
 }
 
-FLAGS = frozenset({"ewald", "truncate", "vdw-correction", "vdw-annihilate", "heavy-hydrogen"})
+FLAGS = frozenset(
+    {*SHAPES, "ewald", "truncate", "vdw-correction", "vdw-annihilate", "heavy-hydrogen"}
+)
 
 # Starts of the names that `forcefield` gives to models other than AMOEBA.
 OTHER_FORCE_FIELDS = (
@@ -122,16 +138,19 @@ OTHER_FORCE_FIELDS = (
 )  # fmt: skip
 
 
-class Refusal:
+class Refusal(NamedTuple):
     """Why a keyword is refused, unless its `term` is switched off.
 
     A keyword with `classes` is a parameter line, which matters only if the structure has them.
+    Nor does a line matter if the `strengths` among its values are all zero.
     One that is `numeric` is prose unless a number follows it.
     """
 
-    def __init__(self, reason: str, term: str = "", classes: int = 0, numeric: bool = False):
-        self.reason, self.term, self.classes = reason, term, classes
-        self.numeric = numeric or classes > 0
+    reason: str
+    term: str = ""
+    classes: int = 0
+    strengths: slice | None = None
+    numeric: bool = False
 
 
 def _each(keywords: str, refusal: Refusal) -> dict[str, Refusal]:
@@ -145,37 +164,50 @@ _RING = "is not supported. Give the ring's atoms classes of their own, with ordi
 _ADD = "is not supported. Remove the line, and add {} to the System in your script"
 _REMOVE = "is not supported, and it would change the energy. Remove the line"
 
+_SOLVENT = (
+    "asks for Tinker's implicit solvent, whose energy OpenMM's forces cannot give. Even with GK, "
+    "its cavity term needs the exact surface and volume. Remove the line, or run this in Tinker"
+)
+_ALL, _FIRST, _SECOND = slice(None), slice(1), slice(1, 2)
+
 REFUSED = {
-    **_each(
-        "repulsion xrepulsion dispersion disppair chgpen chgtrn bndcflux angcflux exchpol",
-        Refusal(_HIPPO, numeric=True),
-    ),
-    "d-equals-p": Refusal(_HIPPO),
-    **_each(
-        "charge dipole dipole3 dipole4 dipole5 electneg piatom pibond pibond4 pibond5 mmffvdw "
-        "mmffbond mmffangle mmffbci",
-        Refusal(_CLASSICAL, numeric=True),
-    ),
+    **_each("repulsion xrepulsion", Refusal(_HIPPO, "repulsion", 1, _FIRST)),
+    "dispersion": Refusal(_HIPPO, "dispersion", 1, _FIRST),
+    "disppair": Refusal(_HIPPO, "dispersion", 2, _ALL),
+    "chgpen": Refusal(_HIPPO, "multipole", 1, _SECOND),
+    "chgtrn": Refusal(_HIPPO, "chgtrn", 1, _ALL),
+    "bndcflux": Refusal(_HIPPO, "chgflx", 2, _ALL),
+    "angcflux": Refusal(_HIPPO, "chgflx", 3, _ALL),
+    "exchpol": Refusal(_HIPPO, "polarize", 1, _FIRST),
+    "d-equals-p": Refusal(_HIPPO, "polarize"),
+    "charge": Refusal(_CLASSICAL, "charge", 1, _FIRST),
+    **_each("dipole dipole3 dipole4 dipole5", Refusal(_CLASSICAL, "dipole", 2, _FIRST)),
+    "electneg": Refusal(_CLASSICAL, "bond", 3, _FIRST),
+    "piatom": Refusal(_CLASSICAL, "bond", 1, _ALL),
+    **_each("pibond pibond4 pibond5", Refusal(_CLASSICAL, "bond", 2, _ALL)),
+    **_each("mmffvdw mmffbond mmffangle mmffbci", Refusal(_CLASSICAL, numeric=True)),
     "pisystem": Refusal(_CLASSICAL),
+    # These replace an ordinary line, and so act even if they hold only zeros.
     **_each("bond3 bond4 bond5", Refusal(_RING, "bond", 2)),
     **_each("angle3 angle4 angle5", Refusal(_RING, "angle", 3)),
     **_each("torsion4 torsion5", Refusal(_RING, "torsion", 4)),
     **_each("anglef angleps angleq", Refusal(_NO_TERM, "angle", 3)),
-    "angang": Refusal(_NO_TERM, "angang", 1),
-    "opdist": Refusal(_NO_TERM, "opdist", 4),
-    "improper": Refusal(_NO_TERM, "improp", 4),
-    "imptors": Refusal(_NO_TERM, "imptor", 4),
-    "vdw14": Refusal(_NO_TERM, "vdw", 1),
     "hbond": Refusal(_NO_TERM, "vdw", 2),
+    "angang": Refusal(_NO_TERM, "angang", 1, _ALL),
+    "opdist": Refusal(_NO_TERM, "opdist", 4, _FIRST),
+    "improper": Refusal(_NO_TERM, "improp", 4, _FIRST),
+    "imptors": Refusal(_NO_TERM, "imptor", 4, slice(0, None, 3)),
+    "vdw14": Refusal(_NO_TERM, "vdw", 1, _ALL),
     "metal": Refusal(_NO_TERM, "metal", numeric=True),
     "reactionfield": Refusal(_NO_TERM, "rxnfield"),
-    "solvate": Refusal("asks for implicit solvent, which is not supported. Remove it", "solvate"),
+    "solvate": Refusal(_SOLVENT, "solvate"),
     **_each(
-        "restrain-position restrain-distance restrain-angle restrain-torsion restrain-groups "
-        "restrain-plane restrain-backbone enforce-chirality",
+        "restrain-backbone enforce-chirality",
         Refusal(_ADD.format("an OpenMM custom force"), "restrain"),
     ),
-    **_each("basin wall", Refusal(_ADD.format("an OpenMM custom force"), "restrain", numeric=True)),
+    **_each(
+        "basin wall", Refusal(_ADD.format("an OpenMM custom force"), "restrain", 0, _FIRST, True)
+    ),
     **_each(
         "rattle rattle-distance rattle-line rattle-origin rattle-plane "
         "freeze freeze-distance freeze-line freeze-origin freeze-plane",
@@ -186,17 +218,23 @@ REFUSED = {
         Refusal("is not supported. Remove the line, and give fixed atoms no mass", numeric=True),
     ),
     **_each(
-        "octahedron dodecahedron",
-        Refusal("is a shape of box that is not read. Use the equivalent triclinic cell"),
-    ),
-    **_each(
-        "group-inter group-intra group-select ewald-boundary smoothing vdw-sc-k vdw-sc-s vdw-sc-t "
-        "lambdadyn lambda-mode ost osrw metadyn therm-intg ele-dualtopo pol-dualtopo vdw-dualtopo "
-        "gamd plumed mlpot nnterm",
+        "group-inter group-intra group-select group-molecule ewald-boundary smoothing vdw-sc-k "
+        "vdw-sc-s vdw-sc-t lambdadyn lambda-mode ost osrw metadyn therm-intg rel-stage "
+        "ele-dualtopo pol-dualtopo vdw-dualtopo gamd plumed mlpot nnterm",
         Refusal(_REMOVE),
     ),
-    **_each(
-        "mutate ligand2 deform chg-lambda dpl-lambda mpole-lambda polar-lambda",
-        Refusal(_REMOVE, numeric=True),
-    ),
+    **_each("mutate ligand2", Refusal(_REMOVE, numeric=True)),
+    "deform": Refusal(_REMOVE, strengths=_FIRST, numeric=True),
 }
+
+# The lines that start with types. Those of van der Waals follow `vdwindex`, and the rest classes.
+BY_TYPE = frozenset({
+    "atom", "multipole", "polarize", "polpair", "charge", "dipole", "dipole3", "dipole4", "dipole5",
+})  # fmt: skip
+BY_VDW_INDEX = frozenset({"vdw", "vdwpair", "vdw14", "hbond"})
+
+SETTINGS = frozenset({*NUMBERS, *CHOICES, *FLAGS})
+READ = frozenset({
+    "parameters", "forcefield", "atom", "multipole",
+    *PARAMETERS, *SYNONYMS, *SWITCHES, *SETTINGS, *REFUSED,
+})  # fmt: skip

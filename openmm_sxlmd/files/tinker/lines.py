@@ -18,7 +18,7 @@ _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060
 class Line(NamedTuple):
     path: str
     number: int
-    keyword: str  # the first word, in lower case
+    keyword: str  # the first word, in lower case and with hyphens for underscores
     rest: str  # all that follows it
 
     @property
@@ -58,6 +58,34 @@ class Line(NamedTuple):
             raise self.error(f"needs {count} number{'s' * (count > 1)}. Correct the line")
         return values
 
+    def fields(self, after: int, anew: bool = False) -> list[float | None]:
+        """As `reals`, but with None where two commas leave a value out, as they do in Fortran.
+
+        Where Tinker starts to read `anew`, a comma before the first value leaves one out too.
+        """
+        tail = re.sub(rf"^(?:[\s,]*[^\s,]+){{{after}}}", "", re.split("[#!]", self.rest)[0])
+        values = list(self._replace(rest=tail).reals(0))
+        found: list[float | None] = []
+        for word in re.findall(r"[^\s,]+|,(?=\s*,)", "," * anew + tail):
+            if not values:
+                break
+            found.append(None if word == "," else values.pop(0))
+        return found
+
+    def atoms(self, count: int, after: int = 0) -> set[int]:
+        """The listed atoms among `count`, from 0. Tinker writes the range 3 to 9 as -3 9."""
+        chosen: set[int] = set()
+        numbers = iter(self.integers()[after:])
+        problem = f"needs atoms from 1 to {count}, or ranges such as -1 {count}"
+        if re.match(r"(-|to) \d|\d+[-:.]+\d", " ".join(self.words[len(self.numerals) :])):
+            raise self.error(problem)
+        for number in numbers:
+            last = abs(next(numbers, 0)) if number < 0 else number
+            if not 1 <= abs(number) <= last <= count:
+                raise self.error(problem)
+            chosen.update(range(abs(number) - 1, last))
+        return chosen
+
     def error(self, problem: str) -> InputError:
         return InputError(self.path, f"line {self.number}: {printable(self.keyword)} {problem}")
 
@@ -66,7 +94,7 @@ class Line(NamedTuple):
 
 
 def is_integer(numeral: str) -> bool:
-    return numeral.lstrip("+-").isdigit()
+    return bool(re.fullmatch(r"[-+]?[0-9]{1,18}", numeral))
 
 
 def plain(text: str) -> str:
@@ -80,4 +108,4 @@ def split_lines(path: str | Path, text: bytes) -> Iterator[Line]:
     """The lines that are neither blank nor wholly a comment."""
     for number, content in numbered_lines(text):
         if match := re.match(r"\s*([^\s#!,=]+)\s*=?(.*)", plain(content), re.S):
-            yield Line(str(path), number, match[1].lower(), match[2].strip())
+            yield Line(str(path), number, match[1].lower().replace("_", "-"), match[2].strip())

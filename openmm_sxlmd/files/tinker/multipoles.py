@@ -10,9 +10,10 @@ import openmm as mm
 from openmm import app
 from openmm.app.internal import amoebaforces as stock
 
-from ..text import InputError
+from ..text import printable
 from . import keywords
-from .force_field import Entry, ForceField, Ids
+from .entries import Entry, Ids
+from .force_field import ForceField
 from .lines import is_integer
 from .settings import Settings
 from .thole import UNDAMPED, LeftPair, fit_pairs
@@ -64,16 +65,21 @@ def add_multipoles(
     polarizable = _polarizable_atoms(field, len(atoms.types))
     tholes = {kind: p.thole for kind, p in polarization.items() if p.polarizability}
     damping, left = fit_pairs(field, tholes if polarizable else {}, counts)
-    for atom, kind in enumerate(atoms.types):
-        entry, axes = _frame(atom, atoms, shells, field)
-        charge, *dipole, xx, yx, yy, zx, zy, zz = entry.values
+    frames = [_frame(atom, atoms, shells, field) for atom in range(len(atoms.types))]
+    atoms.warn_of(
+        [atom for atom, (entry, _) in enumerate(frames) if entry is None],
+        "no multipole line fits {} and the types around. As in Tinker, the charge and moments are "
+        "zero. Correct the types, or add the line to the key file",
+    )
+    for atom, (kind, (entry, axes)) in enumerate(zip(atoms.types, frames, strict=True)):
+        charge, *dipole, xx, yx, yy, zx, zy, zz = entry.values if entry else (0.0,) * 10
         volume = polarization[kind].polarizability
         thole, widening = damping.get(kind, (polarization[kind].thole, 1.0))
         force.addMultipole(
             charge,
             [value * _DIPOLE_UNIT for value in dipole],
             [value * _QUADRUPOLE_UNIT for value in (xx, yx, zx, yx, yy, zy, zx, zy, zz)],
-            stock.MultipoleParams(list(entry.ids), 0, (), ()).axisType,
+            stock.MultipoleParams(list(entry.ids if entry else [kind]), 0, (), ()).axisType,
             *(*axes, -1, -1, -1)[:3],
             thole,
             volume ** (1 / 6) * widening,
@@ -95,23 +101,10 @@ def add_multipoles(
     return left
 
 
-def atom_list(field: ForceField, keyword: str, count: int) -> set[int]:
-    """The atoms, from 0, of all such lines. Tinker writes the range 3 to 9 as -3 9."""
-    chosen: set[int] = set()
-    for line in field.lines(keyword):
-        numbers = iter(line.integers())
-        for number in numbers:
-            last = abs(next(numbers, 0)) if number < 0 else number
-            if not 1 <= abs(number) <= last <= count:
-                raise line.error(f"needs atoms from 1 to {count}, or ranges such as -1 {count}")
-            chosen.update(range(abs(number) - 1, last))
-    return chosen
-
-
 def _polarizable_atoms(field: ForceField, count: int) -> set[int]:
     if "polarize" not in field.terms:
         return set()
-    return atom_list(field, "polarizable", count) or set(range(count))
+    return field.atoms("polarizable", count) or set(range(count))
 
 
 def _polarization(field: ForceField, kind: int) -> Any:
@@ -120,22 +113,23 @@ def _polarization(field: ForceField, kind: int) -> Any:
     if entry is None:
         if "polarize" in field.terms and field.tables["polarize"]:
             warnings.warn(
-                f"{field.paths[-1]}: type {kind} has no polarize line, so it is not polarizable",
+                f"{printable(field.paths[-1])}: type {kind} has no polarize line, so it is not "
+                "polarizable",
                 stacklevel=2,
             )
         return stock.PolarizationParams(0.0, UNDAMPED, [])
     numerals = entry.line.numerals[2:]
     reals = list(map(float, itertools.takewhile(lambda n: not is_integer(n), numerals)))
-    if any(reals[1:]):
+    if any(reals[1:]) and "polarize" in field.terms:
         raise entry.line.error("has a direct damping, which belongs to AMOEBA+, not to AMOEBA")
     group = numerals[len(reals) :]
     if min([entry.values[0], *reals]) < 0 or not all(map(is_integer, group)):
         raise entry.line.error("needs a polarizability, a Thole value and types. Correct the line")
-    thole = sum(reals) or UNDAMPED
+    thole = sum(reals[:1]) or UNDAMPED
     return stock.PolarizationParams(entry.values[0] * 0.001, thole, list(map(int, group)))
 
 
-def _frame(atom: int, atoms: Atoms, shells: Shells, field: ForceField) -> tuple[Entry, Ids]:
+def _frame(atom: int, atoms: Atoms, shells: Shells, field: ForceField) -> tuple[Entry | None, Ids]:
     """The multipole line of an atom, and the atoms that define its axes."""
     if own := field.multipoles.get(-atom - 1):
         axes = tuple(abs(number) - 1 for number in own[0].ids[1:] if number)
@@ -149,11 +143,7 @@ def _frame(atom: int, atoms: Atoms, shells: Shells, field: ForceField) -> tuple[
             for axes in frames:
                 if wanted == tuple(atoms.types[axis] for axis in axes):
                     return entry, axes
-    raise InputError(
-        atoms.path,
-        f"no multipole line fits atom {atom + 1}, of type {atoms.types[atom]}, and the types "
-        "around it. Correct the types, or add the line to the key file",
-    )
+    return None, ()
 
 
 def _candidate_frames(atom: int, shells: Shells) -> Iterator[list[Ids]]:
@@ -176,7 +166,7 @@ def _set_method(force: Any, field: ForceField) -> None:
         force.setPolarizationType(_Force.Direct)
     elif method.startswith("opt"):
         line = field.line("opt-coeff")
-        weights = line.reals(2) if line else _EXTRAPOLATIONS.get(method, _EXTRAPOLATIONS["opt4"])
+        weights = line.reals() if line else _EXTRAPOLATIONS.get(method, _EXTRAPOLATIONS["opt4"])
         force.setPolarizationType(_Force.Extrapolated)
         force.setExtrapolationCoefficients(weights)
 

@@ -6,7 +6,6 @@ import openmm as mm
 
 from .force_field import ForceField
 from .lines import Line
-from .multipoles import atom_list
 
 _LAMBDAS = ("ele-lambda", "pol-lambda", "vdw-lambda")
 
@@ -35,7 +34,7 @@ def read_ligand(field: ForceField, count: int) -> Ligand | None:
             "stays that of vdw-lambda 1, as in OpenMM, while Tinker scales the ligand's share. "
             "The forces are the same, but add that share to a free energy"
         )
-    return Ligand(sorted(atom_list(field, "ligand", count)), electrostatics, vdw, line)
+    return Ligand(sorted(field.atoms("ligand", count)), electrostatics, vdw, line)
 
 
 def _lambda(field: ForceField, name: str) -> float:

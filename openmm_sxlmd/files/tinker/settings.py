@@ -1,4 +1,4 @@
-"""The box, the cutoffs, the Ewald sum and the dipoles' solver, as a key file sets them."""
+"""The cutoffs, the Ewald sum and the dipoles' solver, as a key file sets them."""
 
 import math
 import warnings
@@ -10,12 +10,12 @@ from scipy.fft import next_fast_len
 from scipy.optimize import brentq
 
 from ...latent.model import Array
-from ..cell import box_vectors
-from . import keywords
+from .box import Cell
 from .force_field import ForceField
 from .lines import Line
 
 _TAPER_START = 0.9  # of the cutoff, in OpenMM and by default in Tinker
+_TOLERANCE, _ITERATIONS = 1e-6, 100  # Tinker's defaults
 _NO_CUTOFF = 100.0  # nm: people write such a cutoff to mean none
 
 
@@ -38,33 +38,20 @@ Defaults = Callable[[Array | None], Settings]
 def tinker_defaults(box: Array | None) -> Settings:
     edges = [] if box is None else np.linalg.norm(box, axis=1)
     grid = tuple(_grid_points(12 * edge - 1e-8) for edge in edges)
-    return Settings(0.7, 0.9, _ewald_alpha(0.7), grid, False, 1e-6, 100)
+    return Settings(0.7, 0.9, _ewald_alpha(0.7), grid, False, _TOLERANCE, _ITERATIONS)
 
 
-def read_box(field: ForceField) -> Array | None:
-    cell = {}
-    for name in keywords.BOX:
-        if lines := field.lines(name):
-            # Unlike any other keyword, one of these counts where it first stands in a file.
-            first = next(line for line in lines if line.path == lines[-1].path)
-            cell[name] = first.reals()[0]
-            if lines[-1].reals()[0] != cell[name]:
-                lines[-1].warn(f"has no effect: as in Tinker, line {first.number} counts")
-    longest = max(cell.get(name, 0.0) for name in keywords.BOX[:3])
-    last = field.line(*keywords.BOX[:3])
-    if last is None or not any(cell.get(name) for name in keywords.BOX[:3]):
-        return None
-    edges = [0.1 * (cell.get(name) or cell.get("a-axis") or longest) for name in keywords.BOX[:3]]
-    angles = [cell.get(name) or 90.0 for name in keywords.BOX[3:]]
-    return box_vectors(f"{last.path}: line {last.number}: {last.keyword}", edges, angles)
-
-
-def read_settings(field: ForceField, box: Array | None, defaults: Defaults) -> Settings:
+def read_settings(field: ForceField, cell: Cell, defaults: Defaults) -> Settings:
+    box = cell.vectors
     settings = defaults(box)
     if line := field.line("polar-eps"):
         settings = settings._replace(tolerance=_positive(line))
     if line := field.line("polar-iter"):
         settings = settings._replace(iterations=math.ceil(_positive(line)))
+    if defaults is tinker_defaults and settings.tolerance > _TOLERANCE:
+        # Tinker iterates on past its tolerance, and OpenMM stops at it. The studies set their own.
+        iterations = max(settings.iterations, _ITERATIONS)
+        settings = settings._replace(tolerance=_TOLERANCE, iterations=iterations)
     if box is None:
         _check_open_space(field)
         return settings
@@ -72,7 +59,7 @@ def read_settings(field: ForceField, box: Array | None, defaults: Defaults) -> S
         settings = _with_vdw(field, box, settings)
     if field.terms & {"multipole", "polarize"}:
         _check_ewald(field, warn=defaults is tinker_defaults)
-        settings = _with_ewald(field, box, settings)
+        settings = _with_ewald(field, box, cell.mesh_edges, settings)
     return settings
 
 
@@ -116,7 +103,9 @@ def _check_ewald(field: ForceField, warn: bool) -> None:
         )
 
 
-def _with_ewald(field: ForceField, box: Array, settings: Settings) -> Settings:
+def _with_ewald(
+    field: ForceField, box: Array, mesh_edges: Array | None, settings: Settings
+) -> Settings:
     field.require("pme-order", "ppme-order")
     cutoff = _cutoff(field, "ewald-cutoff", box, settings.multipole_cutoff)
     alpha, grid = settings.ewald_alpha, settings.grid
@@ -133,6 +122,9 @@ def _with_ewald(field: ForceField, box: Array, settings: Settings) -> Settings:
         if not 0 < min(sizes) <= max(sizes) <= 1024:
             raise line.error("needs sizes from 1 to 1024. Correct the line")
         grid = tuple(map(_grid_points, sizes))
+        if mesh_edges is not None:  # The cell gets a mesh as fine as that of Tinker's block.
+            points = (grid / mesh_edges).max() * np.linalg.norm(box, axis=1)
+            grid = tuple(map(_grid_points, points - 1e-8))
     return settings._replace(multipole_cutoff=cutoff, ewald_alpha=alpha, grid=grid)
 
 

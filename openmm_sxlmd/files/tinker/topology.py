@@ -10,10 +10,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..text import printable
-from .force_field import AtomType
+from .entries import AtomType
 from .xyz import Atoms
 
 _FEWEST_POLYMER_ATOMS = 12
+_LAST_ELEMENT = 116  # of those that OpenMM has
 _ION_CHARGES = {
     **dict.fromkeys(("Li", "Na", "K", "Rb", "Cs"), "+"),
     **dict.fromkeys(("Be", "Mg", "Ca", "Sr", "Ba", "Zn"), "2+"),
@@ -21,12 +22,16 @@ _ION_CHARGES = {
 }
 
 
+def molecule_numbers(atoms: Atoms) -> np.ndarray:
+    """For each atom, the number of its molecule."""
+    ends = np.array(atoms.bonds, dtype=np.int32).reshape(-1, 2).T
+    graph = coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(atoms.types),) * 2)
+    return connected_components(graph, directed=False)[1]
+
+
 def build_topology(atoms: Atoms, kinds: list[AtomType]) -> app.Topology:
     """Each molecule is a chain. One whose atoms are scattered in the file is several."""
-    count, bonds = len(kinds), atoms.bonds
-    ends = np.array(bonds, dtype=np.int32).reshape(-1, 2).T
-    graph = coo_array((np.ones(len(bonds)), tuple(ends)), shape=(count, count))
-    molecules = connected_components(graph, directed=False)[1]
+    count, bonds, molecules = len(kinds), atoms.bonds, molecule_numbers(atoms)
     sizes = np.bincount(molecules)
     topology, added = app.Topology(), []
     known: dict[tuple[int, ...], list[tuple[str, int]]] = {}
@@ -47,7 +52,8 @@ def build_topology(atoms: Atoms, kinds: list[AtomType]) -> app.Topology:
 
 
 def _element(kind: AtomType) -> app.Element | None:
-    return app.Element.getByAtomicNumber(kind.atomic_number) if kind.atomic_number else None
+    known = 1 <= kind.atomic_number <= _LAST_ELEMENT
+    return app.Element.getByAtomicNumber(kind.atomic_number) if known else None
 
 
 def _residues(atoms: Atoms, kinds: list[AtomType], members: list[int]) -> list[tuple[str, int]]:

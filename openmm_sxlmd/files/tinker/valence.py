@@ -11,7 +11,8 @@ import openmm as mm
 from openmm.app.internal import amoebaforces as stock
 
 from ..text import InputError
-from .force_field import AtomType, Entry, ForceField, Ids
+from .entries import AtomType, Entry, Ids
+from .force_field import ForceField
 from .grids import full_circle, grid_of
 from .xyz import Atoms
 

@@ -1,18 +1,20 @@
 """The van der Waals force of a Tinker force field."""
 
+import itertools
 from typing import Any
 
 import openmm as mm
-from openmm import app
+from openmm import app, unit
 from openmm.app.internal import amoebaforces as stock
 
-from ..text import InputError
-from .force_field import AtomType, ForceField
+from .entries import AtomType, Entry
+from .force_field import ForceField
 from .settings import Settings
 from .valence import KJ_PER_KCAL
 from .xyz import Atoms
 
 _MINIMUM_PER_SIGMA = 2 ** (1 / 6)
+_ANY_RADIUS = 0.1  # nm
 
 
 def add_vdw(
@@ -28,38 +30,63 @@ def add_vdw(
     by_type = field.choice("vdwindex") == "type"
     owners = atoms.types if by_type else [kind.atom_class for kind in kinds]
     table = {ids[0]: entry for ids, entry in field.tables["vdw"].items()}
-    for atom, owner in enumerate(owners):
-        if owner not in table:
-            raise InputError(
-                atoms.path,
-                f"atom {atom + 1} has no van der Waals parameters. "
-                f"Add a line 'vdw {owner} ...' to the key file",
-            )
+    atoms.warn_of(
+        [atom for atom, owner in enumerate(owners) if owner not in table],
+        "no vdw line fits {}. As in Tinker, there is then no van der Waals energy. "
+        "Correct the types, or add the line to the key file",
+    )
     builder = _builder(field, separations)
     # OpenMM measures a Lennard-Jones pair by the zero of its energy, and any other by the minimum.
     size = _MINIMUM_PER_SIGMA ** (
         (field.choice("radiustype") == "sigma") - (field.choice("vdwtype") == "lennard-jones")
     )
     radius = size * (0.5 if field.choice("radiussize") == "diameter" else 1.0)
-    reductions = {owner: (*entry.values, 0.0)[2] for owner, entry in table.items()}
-    for owner, entry in table.items():
-        if entry.values[0] < 0 or not 0 <= reductions[owner] <= 1:
-            raise entry.line.error("needs a size of 0 or more, and a reduction from 0 to 1")
-        depth = abs(entry.values[1]) * KJ_PER_KCAL
-        builder.registerClassParams(owner, entry.values[0] * 0.1 * radius, depth, reductions[owner])
+    sites = _sites(table, owners, atoms)
+    for owner, (written, depth, reduction) in sites.items():
+        builder.registerClassParams(owner, written * 0.1 * radius, depth * KJ_PER_KCAL, reduction)
+    # In Tinker an atom of no size feels nothing, whatever the rule or a pair's line may give.
+    empty = {owner for owner, site in sites.items() if not site[0]}
     for entry in field.tables["vdwpair"].values():
-        if set(entry.ids) <= table.keys():
+        if set(entry.ids) <= sites.keys() - empty:
             distance, depth = entry.values[0] * 0.1 * size, abs(entry.values[1]) * KJ_PER_KCAL
-            builder.registerPairParams(*entry.ids, distance, depth)
+            pair = (distance, depth) if distance > 0 else (_ANY_RADIUS, 0.0)
+            builder.registerPairParams(*entry.ids, *pair)
+    if field.choice("epsilonrule") == "arithmetic":
+        for ids in itertools.combinations(sorted(set(owners)), 2):
+            if empty & set(ids):
+                builder.registerPairParams(*ids, _ANY_RADIUS, 0.0)
 
     method = app.NoCutoff if atoms.box is None else app.PME
     force = builder.getForce(system, method, settings.vdw_cutoff, settings.tail_correction)
     builder.addParticles(force, owners, list(topology.atoms()), atoms.bonds)
     # OpenMM moves only hydrogens' sites towards their partner. Tinker moves any terminal atom's.
     for atom, partners in enumerate(atoms.partners):
-        if len(partners) == 1 and reductions[owners[atom]] and kinds[atom].atomic_number != 1:
+        if len(partners) == 1 and sites[owners[atom]][2] and kinds[atom].atomic_number != 1:
             force.setParticleParameters(atom, partners[0], *force.getParticleParameters(atom)[1:])
     return force
+
+
+def widen_empty_sites(force: mm.AmoebaVdwForce) -> None:
+    """Stock OpenMM refuses a radius of zero. Such a site has no depth, so any radius will do."""
+    for kind in range(force.getNumParticleTypes()):
+        if force.getParticleTypeParameters(kind)[0] == 0 * unit.nanometer:
+            force.setParticleTypeParameters(kind, _ANY_RADIUS, 0.0)
+
+
+def _sites(
+    table: dict[int, Entry], owners: list[int], atoms: Atoms
+) -> dict[int, tuple[float, float, float]]:
+    """The size, depth and reduction of each class. A value is checked only where it acts."""
+    used = set(owners)
+    terminal = {n for n, partners in zip(owners, atoms.partners, strict=True) if len(partners) == 1}
+    sites = {}
+    for owner, entry in table.items():
+        size, depth, reduction = (*entry.values, 0.0)[:3]
+        if (size < 0 and owner in used) or (not 0 <= reduction <= 1 and size and owner in terminal):
+            raise entry.line.error("needs a size of 0 or more, and a reduction from 0 to 1")
+        reduction = reduction if 0 <= reduction <= 1 else 0.0
+        sites[owner] = (size, abs(depth), reduction) if size > 0 else (0.0, 0.0, reduction)
+    return sites | dict.fromkeys(sorted(used - table.keys()), (0.0, 0.0, 0.0))
 
 
 def _builder(field: ForceField, separations: set[int]) -> Any:

@@ -1,6 +1,7 @@
 """The atoms of a Tinker xyz file, or of one frame of an archive."""
 
 import itertools
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +26,15 @@ class Atoms(NamedTuple):
     @property
     def bonds(self) -> list[tuple[int, int]]:
         return [(i, k) for i, partners in enumerate(self.partners) for k in partners if k > i]
+
+    def warn_of(self, atoms: list[int], problem: str) -> None:
+        """One warning for all these atoms, if there are any. Their names replace the {}."""
+        if atoms:
+            named = f"atom {atoms[0] + 1} (type {self.types[atoms[0]]})"
+            if len(atoms) > 1:
+                kinds = " ".join(map(str, sorted({self.types[atom] for atom in atoms[1:]})))
+                named += f" or {len(atoms) - 1} more (types {kinds})"
+            warnings.warn(f"{printable(self.path)}: {problem.format(named)}", stacklevel=2)
 
 
 def read_xyz(path: str | Path, frame: int = 0, text: bytes | None = None) -> Atoms:
