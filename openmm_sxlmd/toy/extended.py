@@ -13,6 +13,7 @@ from .solver import Solver
 from .stability import check_step, highest_squared_frequency, minimum_spectrum
 
 REMEDY = "use a smaller dt or a larger eps"
+STEP_ORDERS = ("together", "atoms-first")
 
 
 class StochasticXLMD(Dynamics):
@@ -24,7 +25,13 @@ class StochasticXLMD(Dynamics):
     x starts at `x0`, by default the minimum of Q, and y at `y0`, by default 0. Arrays for `eps`,
     `gamma`, `temperature`, `seed` or the starting point broadcast into one batch, in which runs
     with equal seeds feel the same noise.
+
+    With `step_order="together"`, each half kick of y sees r and x at one time. With "atoms-first"
+    the atoms drift, and x then takes its whole BAOAB step at the new r. That is only of first
+    order in dt, and evaluates dQ/dx twice a step.
     """
+
+    _atoms_first = False  # for a pickle that has no such attribute
 
     def __init__(
         self,
@@ -39,7 +46,11 @@ class StochasticXLMD(Dynamics):
         seed: ArrayLike = 0,
         x0: ArrayLike | None = None,
         y0: ArrayLike | None = None,
+        step_order: str = "together",
     ) -> None:
+        if step_order not in STEP_ORDERS:
+            raise ValueError(f"step_order must be one of {list(STEP_ORDERS)}, not {step_order!r}")
+        self._atoms_first = step_order == "atoms-first"
         size = inputs.model_size(model, "x_size")
         eps = inputs.positive("eps", eps)
         gamma = inputs.non_negative("gamma", gamma)
@@ -69,6 +80,8 @@ class StochasticXLMD(Dynamics):
         return self._y.copy(order="K")
 
     def _move_latent(self) -> None:
+        if self._atoms_first:
+            self._update_residual()
         baoab.kick(self._y, self._residual, self._k)
         baoab.drift(self._x, self._y, self._k, self._thermostat)
         self._update_residual()
@@ -96,5 +109,17 @@ class XLMD(StochasticXLMD):
         eps: ArrayLike,
         x0: ArrayLike | None = None,
         y0: ArrayLike | None = None,
+        step_order: str = "together",
     ) -> None:
-        super().__init__(model, r0, p0, dt=dt, eps=eps, gamma=0.0, temperature=0.0, x0=x0, y0=y0)
+        super().__init__(
+            model,
+            r0,
+            p0,
+            dt=dt,
+            eps=eps,
+            gamma=0.0,
+            temperature=0.0,
+            x0=x0,
+            y0=y0,
+            step_order=step_order,
+        )

@@ -57,6 +57,7 @@ class Ramp(toy.QuadraticModel):
         ({"x0": [1.0]}, "x0 has the shape (1,), but its last axis must be the model's x_size, 2"),
         ({"y0": np.zeros((2, 3))}, "y0 has the shape (2, 3)"),
         ({"eps": [1e-4] * 2, "seed": range(3)}, "eps (2,), seed (3,) do not broadcast"),
+        ({"step_order": "last"}, "one of ['together', 'atoms-first'], not 'last'"),
         ({"seed": []}, "at least 1 run"),
         ({"seed": -1}, "seed must hold integers from 0"),
         ({"seed": 0.5}, "seed must hold integers from 0"),

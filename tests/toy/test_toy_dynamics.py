@@ -96,19 +96,33 @@ def test_noiseless_runs_converge_to_the_matrix_exponential_at_second_order(gamma
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.01)
 
 
-def test_one_step_is_velocity_verlet_beside_baoab():
+@pytest.mark.parametrize("order", [{}, {"step_order": "atoms-first"}])
+def test_one_step_is_velocity_verlet_beside_baoab(order):
     r, p = np.array(MODEL.r0), np.array(MODEL.p0)
     x, y, dt, k = np.array([0.4, -0.2]), np.array([0.1, 0.3]), 0.01, 0.1
-    run = toy.StochasticXLMD(*START, dt=dt, eps=0.01, gamma=2, temperature=0.5, seed=7, x0=x, y0=y)
+    run = toy.StochasticXLMD(
+        *START, dt=dt, eps=0.01, gamma=2, temperature=0.5, seed=7, x0=x, y0=y, **order
+    )
     run.step()
     p = p + dt / 2 * (MODEL.evaluate(r, x).forces - 2 * r)
-    y = y + k / 2 * MODEL.evaluate(r, x).residual
+    y = y + k / 2 * MODEL.evaluate(r + dt * p if order else r, x).residual
     r, x, c = r + dt * p, x + k / 2 * y, np.exp(-2 * k)
     y = c * y + np.sqrt((1 - c * c) * 0.5) * np.random.default_rng(7).standard_normal(2)
     x = x + k / 2 * y
     p = p + dt / 2 * (MODEL.evaluate(r, x).forces - 2 * r)
     y = y + k / 2 * MODEL.evaluate(r, x).residual
     np.testing.assert_allclose([run.r, run.p, run.x, run.y], [r, p, x, y], rtol=0, atol=1e-14)
+
+
+def test_with_the_atoms_first_x_runs_half_a_step_ahead_of_them():
+    dt, leads = 1e-3, []
+    for order in ("together", "atoms-first"):
+        run = toy.XLMD(Linear(), [0.0], [1.0], dt=dt, eps=1e-5, step_order=order)
+        path = run.run(400)
+        speed = path.p @ np.linalg.inv(A)[:1]
+        leads.append((path.x - toy.solve(Linear(), path.r)).sum(axis=0) / speed.sum(axis=0))
+    assert leads[0] == pytest.approx(0, abs=0.1 * dt)
+    assert leads[1] == pytest.approx(dt / 2, abs=0.1 * dt)
 
 
 def test_the_latent_variable_samples_its_invariant_distribution():

@@ -10,9 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from scipy import stats
 
 from openmm_sxlmd import cli, toy
 from openmm_sxlmd.studies.toy.command import STUDIES
+from openmm_sxlmd.studies.toy.measure import chance_of_mean_below
 from openmm_sxlmd.studies.toy.published import NOT_REPRODUCED, PAPER
 
 VALIDATION = Path(__file__).parents[2] / "validation" / "toy"
@@ -46,7 +48,7 @@ def test_a_study_writes_a_table_and_a_plot(quick, figures, study):
     assert set(PAPER[study]) <= set(figures[study])
 
 
-@pytest.mark.parametrize("study", ["initial", "friction"])
+@pytest.mark.parametrize("study", ["initial", "friction", "averaging"])
 def test_longer_steps_still_meet_the_published_figures(figures, study):
     assert [
         line for verdict, line in VALIDATE["judge"](study, figures[study]) if verdict != "ok"
@@ -64,14 +66,6 @@ def test_xlmd_keeps_its_wrong_start_and_stochastic_xlmd_forgets_it(figures):
     excess = initial["perturbed_energy"] - initial["exact_energy"]
     assert initial["xlmd_late_error_energy"] == pytest.approx(excess / 2, rel=0.2)
     assert initial["sxlmd_late_error_x"] == pytest.approx(np.sqrt(np.pi / 4 * 1e-4), rel=0.2)
-    assert initial["sxlmd_error_r"] < initial["xlmd_error_r"] / 10
-
-
-@pytest.mark.parametrize("label", "rp")
-def test_the_averaged_dynamics_is_approached_at_the_orders_of_the_theorems(figures, label):
-    averaging = figures["averaging"]
-    assert averaging[f"gap_order_in_temperature_{label}"] == pytest.approx(1, abs=0.05)
-    assert averaging[f"order_in_eps_from_averaged_{label}"] == pytest.approx(1 / 4, abs=0.05)
 
 
 def test_the_summary_holds_the_orders_that_the_table_implies(quick):
@@ -105,6 +99,7 @@ def test_the_energy_recovers_and_drifts_at_the_rates_that_friction_sets(figures)
 def test_stochastic_xlmd_saves_most_evaluations(figures, study):
     ours = figures[study]
     assert 1251 < ours["sxlmd_dq_dx"] < 1251 + 30
+    assert ours["atoms_first_dq_dx"] == ours["sxlmd_dq_dx"] + 1250
     assert ours["sxlmd_dq_dr"] == 3 * 1251
     assert ours["percent_fewer_dq_dx"] == pytest.approx(87.5, abs=1.5)
     assert 100 * ours["reference_uncertainty"] < ours["md_error_p"] < 1e-3
@@ -156,27 +151,43 @@ def test_md_of_the_efficiency_model_makes_as_many_products_as_in_the_paper():
 
 
 def test_a_bound_comes_from_the_digits_and_the_scatter():
-    nonlinear, spread = VALIDATE["PUBLISHED"]["nonlinear"], {"sxlmd_error_spread_r": 0.02}
-    assert VALIDATE["bounds"](nonlinear["md_error_p"], {}) == pytest.approx((0.317, 0.319))
-    width = 0.0001 + 2 * np.hypot(0.02, 0.02 * np.sqrt(10 / 200))
-    expected = pytest.approx((0.054 - width, 0.054 + width))
-    assert VALIDATE["bounds"](nonlinear["sxlmd_error_r"], spread) == expected
+    published, bounds = VALIDATE["PUBLISHED"], VALIDATE["bounds"]
+    assert bounds(published["nonlinear"]["md_error_p"], {}) == pytest.approx((0.317, 0.319))
+    width = 0.001 + 2 * np.hypot(0.02, 0.02)
+    ours = bounds(published["convergence"]["order_eps_r"], {"standard_error_eps_r": 0.02})
+    assert ours == pytest.approx((0.402 - width, 0.402 + width))
+
+
+def test_the_probability_of_a_low_mean_is_that_of_the_gamma_distribution():
+    """A sum of exponential errors is gamma distributed, and as skewed as the chaotic models'."""
+    runs = stats.expon.ppf((np.arange(400) + 0.5) / 400)[:, None] * [1.0, 2.0]
+    chance, error = chance_of_mean_below(runs, [0.4, 2.0], 10)
+    assert chance == pytest.approx(stats.gamma.cdf([4.0, 10.0], 10), rel=0.06)
+    # The mean of the 400 is uncertain by 1 / 20, which is 1 / 2 in a sum of ten.
+    assert error[1] == pytest.approx(stats.gamma.pdf(10.0, 10) / 2, rel=0.3)
 
 
 @pytest.mark.parametrize(
-    "spoil",
+    ("study", "spoil"),
     [
-        lambda studies: studies["convergence"]["figures"].update(order_joint_p=0.53),
-        lambda studies: studies["convergence"]["figures"].update(order_joint_p=None),
-        lambda studies: studies["convergence"].update(quick=True),
-        lambda studies: studies.pop("convergence"),
+        ("convergence", lambda entry: entry["figures"].update(order_joint_p=0.53)),
+        ("convergence", lambda entry: entry["figures"].update(order_joint_p=None)),
+        ("convergence", lambda entry: entry.update(quick=True)),
+        ("convergence", None),
+        ("initial", lambda entry: entry["figures"].update(xlmd_error_p=0.06)),
+        ("averaging", lambda entry: entry["figures"].update(gap_r=0.23)),
+        ("efficiency", lambda entry: entry["figures"].update(sxlmd_probability_r=0.02)),
+        ("efficiency", lambda entry: entry["figures"].update(atoms_first_probability_r=0.98)),
     ],
 )
-def test_validation_fails_a_wrong_missing_or_quick_result(tmp_path, capsys, spoil):
+def test_validation_fails_a_wrong_missing_or_quick_result(tmp_path, capsys, study, spoil):
     summary = read(VALIDATION / "results")
-    spoil(summary["studies"])
+    if spoil:
+        spoil(summary["studies"][study])
+    else:
+        del summary["studies"][study]
     (tmp_path / "summary.json").write_text(json.dumps(summary))
     assert VALIDATE["main"](["--no-run", "--out", str(tmp_path)]) == 1
     printed = capsys.readouterr().out
-    assert printed.count("FAIL") == printed.count("FAIL convergence") == 1
-    assert "not reproduced nonlinear: sxlmd_ensemble_error_r" in printed
+    assert printed.count("FAIL") == printed.count(f"FAIL {study}") == 1
+    assert "not reproduced nonlinear: sxlmd_error_r is 0.0540 or less" in printed

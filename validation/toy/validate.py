@@ -15,18 +15,20 @@ from openmm_sxlmd import cli
 # Decimal keeps the digits that the paper prints.
 _TEXT = Path(__file__).with_name("published.json").read_text()
 PUBLISHED = json.loads(_TEXT, parse_float=Decimal)["studies"]
-PAPER_RUNS = 10
-OK, FAIL, NOT_REPRODUCED = "ok", "FAIL", "not reproduced"
+RAREST = 0.025  # the probability, on either side, below which a figure is ruled out
+OK, POSSIBLE, FAIL, NOT_REPRODUCED = "ok", "not ruled out", "FAIL", "not reproduced"
 
 
 def bounds(target: dict[str, Any], figures: dict[str, float]) -> tuple[float, float]:
-    if "max" in target:
-        return -math.inf, float(target["max"])
+    if "probability" in target:
+        return RAREST, 1 - RAREST
+    if "paper" not in target:
+        return float(target.get("min", -math.inf)), float(target.get("max", math.inf))
     paper = Decimal(target["paper"])
     tolerance = 10.0 ** int(paper.as_tuple().exponent)
     if "standard_error" in target:
-        both = math.sqrt(1 + PAPER_RUNS / target.get("runs", PAPER_RUNS))
-        tolerance += 2 * both * _figure(figures, target["standard_error"])
+        # The paper's mean scatters as much as ours.
+        tolerance += 2 * math.sqrt(2) * _figure(figures, target["standard_error"])
     return float(paper) - tolerance, float(paper) + tolerance
 
 
@@ -37,11 +39,19 @@ def _figure(figures: dict[str, float], name: str) -> float:
 def judge(study: str, figures: dict[str, float]) -> Iterator[tuple[str, str]]:
     """A verdict and a line of the report, for each of the paper's figures."""
     for name, target in PUBLISHED[study].items():
-        ours = target.get("ours", name)
-        value, (low, high) = _figure(figures, ours), bounds(target, figures)
+        value, (low, high) = (
+            _figure(figures, target.get("probability", name)),
+            bounds(target, figures),
+        )
+        if "over" in target:
+            name, value = f"{name} / {target['over']}", value / _figure(figures, target["over"])
+        passed, line = OK, f"{name} = {value:.6g}, allowed {low:g} to {high:g}"
+        if "probability" in target:
+            passed = POSSIBLE
+            line = f"{name} is {target['paper']} or less with a probability of {value:.2%}"
         known = target.get("not_reproduced") and math.isfinite(value)
-        verdict = OK if low <= value <= high else NOT_REPRODUCED if known else FAIL
-        yield verdict, f"{study}: {ours} = {value:.6g}, allowed {low:g} to {high:g}"
+        verdict = passed if low <= value <= high else NOT_REPRODUCED if known else FAIL
+        yield verdict, f"{study}: {line}"
 
 
 def verdicts(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -69,8 +79,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(verdict, line)
     counts = Counter(verdict for verdict, _ in results)
     print(
-        f"Of {len(results)} figures, {counts[OK]} are reproduced, {counts[NOT_REPRODUCED]} are "
-        f"known not to be (docs/toy.md), and {counts[FAIL]} failed"
+        f"Of {len(results)} figures, {counts[OK]} are reproduced, {counts[POSSIBLE]} are not ruled "
+        f"out, {counts[NOT_REPRODUCED]} are known to differ (docs/toy.md), "
+        f"and {counts[FAIL]} failed"
     )
     return 1 if counts[FAIL] else 0
 

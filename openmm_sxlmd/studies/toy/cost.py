@@ -13,6 +13,7 @@ from . import plots
 from .measure import (
     COORDINATES,
     Clock,
+    chance_of_mean_below,
     distance,
     exact_solution,
     figures_per_coordinate,
@@ -20,6 +21,7 @@ from .measure import (
     record,
     worst_errors,
 )
+from .published import PAPER
 from .study import REPLICAS, Request, Result
 
 TOLERANCE = 1e-6
@@ -29,6 +31,8 @@ INTERVAL = 1 / 500
 # The error is an erratic function of the friction, which these multiples of the paper's show.
 GAMMA_FACTORS = np.arange(5, 16) / 10
 METHODS = {"md": "MD", "sxlmd": "Stochastic XLMD", "reference": "reference"}
+# The prefix of each order's figures.
+STEP_ORDERS = {"sxlmd": "together", "atoms_first": "atoms-first"}
 
 
 class Comparison(NamedTuple):
@@ -37,6 +41,7 @@ class Comparison(NamedTuple):
     solver: str
     md_dt: float
     thermostat: dict[str, Any]
+    paper: dict[str, float]
 
 
 EFFICIENCY = Comparison(
@@ -45,6 +50,7 @@ EFFICIENCY = Comparison(
     solver="cg",
     md_dt=1 / 2500,
     thermostat={"eps": 5e-7, "gamma": 0.5, "temperature": 5e-7**0.5 / 1e3},
+    paper=PAPER["efficiency"],
 )
 NONLINEAR = Comparison(
     "Non-quadratic model",
@@ -52,6 +58,7 @@ NONLINEAR = Comparison(
     solver="anderson",
     md_dt=1 / 2000,
     thermostat={"eps": 2.5e-7, "gamma": 0.1, "temperature": 2.5e-7**0.5 / 1e4},
+    paper=PAPER["nonlinear"],
 )
 
 
@@ -71,21 +78,25 @@ def run(case: Comparison, request: Request) -> Result:
     x0, first_solve = np.zeros(model.x_size), Counts()
     Solver(model, first_solve, case.solver, TOLERANCE)(np.array(model.r0), x0)
     launch = partial(StochasticXLMD, *start, dt=SXLMD_DT, x0=x0, **case.thermostat)
-    (worst,) = worst_errors(launch(seed=seeds), [reference(clock.times)], clock, "Stochastic XLMD")
+    exact = [reference(clock.times)]
+    batches = {name: launch(seed=seeds, step_order=order) for name, order in STEP_ORDERS.items()}
+    worst = {
+        name: worst_errors(batch, exact, clock, f"Stochastic XLMD, {STEP_ORDERS[name]}")[0]
+        for name, batch in batches.items()
+    }
     one = launch(seed=seeds[0])
     quiet = launch(gamma=case.thermostat["gamma"] * GAMMA_FACTORS, temperature=0.0)
-    (noiseless,) = worst_errors(quiet, [reference(clock.times)], clock, "other frictions")
+    (noiseless,) = worst_errors(quiet, exact, clock, "other frictions")
     series = {
         "md": md_path[:: round(INTERVAL / case.md_dt)],
         "sxlmd": phase(record(one, shown, "one run for the plot")),
         "reference": reference(shown.times),
     }
 
-    errors = {
-        "md_error": distance(md_path, reference(md_clock.times)).max(axis=0),
-        "sxlmd_error": worst[:REPLICAS].mean(axis=0),
-        "sxlmd_error_spread": worst.std(axis=0, ddof=1) / np.sqrt(REPLICAS),
-        "sxlmd_ensemble_error": worst.mean(axis=0),
+    errors = {"md_error": distance(md_path, reference(md_clock.times)).max(axis=0)}
+    for name, runs in worst.items():
+        errors |= _ensemble(name, runs, None if request.quick else case.paper)
+    errors |= {
         "noiseless_error": noiseless[GAMMA_FACTORS == 1][0],
         "noiseless_median_over_gamma": np.median(noiseless, axis=0),
         "noiseless_least_over_gamma": noiseless.min(axis=0),
@@ -94,6 +105,9 @@ def run(case: Comparison, request: Request) -> Result:
     for name, values in errors.items():
         figures |= figures_per_coordinate(name, values)
     figures |= _costs(md.counts, Counts(first_solve.dq_dx + one.counts.dq_dx, one.counts.dq_dr))
+    figures["atoms_first_dq_dx"] = (
+        first_solve.dq_dx + batches["atoms_first"].counts.dq_dx // ensemble
+    )
     figures["reference_uncertainty"] = distance(series["reference"], looser(shown.times)).max()
     columns = {"time": shown.times}
     for method, path in series.items():
@@ -103,6 +117,20 @@ def run(case: Comparison, request: Request) -> Result:
     settings |= clock._asdict() | case.thermostat | {"replicas": REPLICAS, "ensemble": ensemble}
     settings["gamma_factors"] = GAMMA_FACTORS
     return Result(settings, figures, columns, _plot(case.title, columns))
+
+
+def _ensemble(name: str, runs: Array, paper: dict[str, float] | None) -> dict[str, Array]:
+    """The errors of one order, and the chance that a mean of ten is as low as the paper's."""
+    figures = {
+        f"{name}_error": runs[:REPLICAS].mean(axis=0),
+        f"{name}_error_spread": runs.std(axis=0, ddof=1) / np.sqrt(REPLICAS),
+        f"{name}_ensemble_error": runs.mean(axis=0),
+    }
+    if paper is not None:
+        published = [paper[f"sxlmd_error_{label}"] for label in COORDINATES]
+        chance, error = chance_of_mean_below(runs, published, REPLICAS)
+        figures |= {f"{name}_probability": chance, f"{name}_probability_error": error}
+    return figures
 
 
 def _costs(md: Counts, sxlmd: Counts) -> dict[str, float]:

@@ -125,6 +125,21 @@ def mean_and_error(replicas: Array, axis: int) -> tuple[Array, Array]:
     return replicas.mean(axis), replicas.std(axis, ddof=1) / np.sqrt(replicas.shape[axis])
 
 
+def chance_of_mean_below(runs: Array, limit: ArrayLike, count: int) -> tuple[Array, Array]:
+    """For each column, the probability that a mean of `count` runs is at most `limit`.
+
+    It comes from resampling the runs, since their errors are far from normal. The second array is
+    its standard error, from resampling them once more beforehand.
+    """
+    rng = np.random.default_rng(0)
+
+    def chance(pool: Array, draws: int) -> Array:
+        return (rng.choice(pool, (draws, count)).mean(axis=1) <= limit).mean(axis=0)
+
+    others = [chance(rng.choice(runs, len(runs)), 5_000) for _ in range(50)]
+    return chance(runs, 200_000), np.std(others, axis=0, ddof=1)
+
+
 def order(parameter: ArrayLike, errors: Array) -> Array:
     """The least-squares slope of log(error) against log(parameter), for each column."""
     return np.polyfit(np.log(parameter), np.log(errors), 1)[0].astype(np.float64)

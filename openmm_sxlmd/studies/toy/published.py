@@ -21,6 +21,9 @@ PAPER: dict[str, dict[str, float]] = {
         "sxlmd_error_r": 0.0401,
         "sxlmd_error_p": 0.295,
         "sxlmd_dq_dx": 12518,
+        "atoms_first_error_r": 0.0401,
+        "atoms_first_error_p": 0.295,
+        "atoms_first_dq_dx": 12518,
         "sxlmd_dq_dr": 37503,
         "percent_fewer_dq_dx": 87.5,
         "percent_fewer_in_all": 63.7,
@@ -32,13 +35,18 @@ PAPER: dict[str, dict[str, float]] = {
         "sxlmd_error_r": 0.0540,
         "sxlmd_error_p": 0.301,
         "sxlmd_dq_dx": 12601,
+        "atoms_first_error_r": 0.0540,
+        "atoms_first_error_p": 0.301,
+        "atoms_first_dq_dx": 12601,
         "percent_fewer_dq_dx": 90.2,
     },
 }
 
 # What the report says under a study whose figures miss the paper's.
 NOT_REPRODUCED = {
-    "efficiency": "sxlmd_dq_dx, as our first solve takes two products fewer.",
+    "efficiency": "sxlmd_dq_dx, as our first solve takes two products fewer, and "
+    "atoms_first_dq_dx, as that order of the step takes two products a step.",
     "nonlinear": "this model's table. Stochastic XLMD's errors are about twice the paper's, on "
-    "average over the seeds, and the other figures differ by up to 27%.",
+    "average over the seeds, and the other figures differ by up to 27%. The atoms-first order "
+    "of the step fits the errors, but evaluates dQ/dx twice as often as the paper.",
 }
