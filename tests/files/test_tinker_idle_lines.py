@@ -39,6 +39,7 @@ def said(*arguments, **options):
         "imptors 2 2 1 2 0.0 180.0 2",
         "improper 1 2 2 2 0.0 35.0",
         "wall 0.0",
+        "strbnd 2 1 2 0.0",
         "chgpen 9 6.0 4.4",
         "bndcflux 1 9 0.1",
         "charge 9 -0.8",
@@ -180,10 +181,13 @@ def test_all_other_lines_are_named_in_one_warning(tmp_path, clean):
         "cutoff nine",
         "polarization is mutual here",
         "0.1 0.2 0.3",
+        ",ewald",
     ]
     loaded, (message,) = said(tmp_path, "\n".join([*lines, "gkterm false"]))
     assert text_of(loaded) == clean
-    assert "a.key: 9 lines are passed over: vdw-cutof (line 2; did you mean vdw-cutoff?)" in message
+    assert (
+        "a.key: 10 lines are passed over: vdw-cutof (line 2; did you mean vdw-cutoff?)" in message
+    )
     for number, line in enumerate(lines, start=1):
         assert f"{line.split()[0].lower()} (line {number}" in message
 

@@ -118,6 +118,14 @@ def test_a_line_in_the_key_file_acts_as_if_the_parameter_file_had_it(tmp_path, c
         assert energies(load(tmp_path, key, parameters(), XYZ)) == pytest.approx(expected, rel=1e-7)
 
 
+def test_a_torsions_term_is_checked_only_if_it_has_an_amplitude(tmp_path, clean):
+    line = LINES["torsion"][0]
+    assert energies(load(tmp_path, line + " 0 0 9 0.0", parameters(), XYZ)) == pytest.approx(clean)
+    for rest in (" 0.1 0 9", " 0.1 0"):
+        with pytest.raises(ValueError, match=refusal("torsion", 1) + "needs an amplitude"):
+            load(tmp_path, line + rest, parameters(), XYZ)
+
+
 FORCES = {
     "bond": "AmoebaBondForce",
     "strbnd": "AmoebaStretchBendForce",

@@ -53,7 +53,10 @@ def read_atom_type(line: Line) -> tuple[int, AtomType]:
 def read_entry(kind: str, line: Line, below: deque[Line]) -> Entry:
     """The lines that belong to the entry are taken from `below`."""
     count, least = keywords.PARAMETERS[kind]
-    ids, values = line.integers(count), line.reals(least, after=count)
+    ids, values = line.integers(count), line.reals(0, after=count)
+    # A line of zeros may stop early. In any other, a value that is left out may be a mistake.
+    values = (*values, *[0.0] * (least - len(values))) if values and not any(values) else ()
+    values = values or line.reals(least, after=count)
     if min(ids) < 0:
         raise line.error("for single atoms is not supported. Give those atoms a type of their own")
     if kind == "tortors":

@@ -107,5 +107,5 @@ def plain(text: str) -> str:
 def split_lines(path: str | Path, text: bytes) -> Iterator[Line]:
     """The lines that are neither blank nor wholly a comment."""
     for number, content in numbered_lines(text):
-        if match := re.match(r"\s*([^\s#!,=]+)\s*=?(.*)", plain(content), re.S):
+        if match := re.match(r"\s*([^\s#!][^\s#!,=]*)\s*=?(.*)", plain(content), re.S):
             yield Line(str(path), number, match[1].lower().replace("_", "-"), match[2].strip())

@@ -18,7 +18,8 @@ def _names(*groups: str) -> frozenset[str]:
 STEERING = _names(
     # Output
     "archive no-archive dcd-archive dcdio debug digits echo exit-pause noversion overwrite "
-    "printout writeout verbose silent unwrap-coords polar-print polar-prt biotype",
+    "printout writeout verbose silent unwrap-coords polar-print polar-prt biotype "
+    "wrap-coords nocoord nodyn exc-moment",
     # Machines and algorithms
     "openmp-threads randomseed fft-package cuda-device cuda-precision gpu-package run-mode "
     "pme-procs decompfft-grid decompfft-optim no-symmetry nosymmetry lights neighbor-list "
@@ -28,7 +29,7 @@ STEERING = _names(
     "integrator beeman-mixing respa-inner dshort dinter degrees-freedom remove-inertia "
     "thermostat barostat tau-temperature tau-pressure collision compress friction "
     "friction-scaling aniso-pressure semiiso-pressure volume-move volume-scale volume-trial "
-    "frictionpiston masspiston rattle-eps",
+    "pressure isoratio frictionpiston masspiston rattle-eps",
     # Minima, saddle points, vibrations and distance geometry
     "angmax cappa fctmin hguess intmax lbfgs-vectors maxiter newhess nextiter slopemax "
     "steepest-descent stepmax stepmin diverge gammamin reduce saddlepoint idump vib-roots "
@@ -42,7 +43,7 @@ IDLE = _names(
     "solute gkr gkc gk-radius gk-radii born-radius dielectric-offset solvent-pressure "
     "surface-tension descreen-offset descreen-hydrogen hct-scale neck-correction tanh-correction "
     "agrid apbs-grid bcfl cgcent cgrid fgcent fgrid ion mg-auto mg-manual pb-radius pdie sdens "
-    "sdie smin srad srfm swin",
+    "sdie smin srad srfm swin cavity-probe onion-probe hct-element nodescreen pbtype delcx-eps",
     # HIPPO and AMOEBA+
     "penetration chargetransfer exchange-polar disp-correction dewald dewald-alpha dewald-cutoff "
     "dpme-grid dpme-order repuls-cutoff repuls-taper disp-cutoff disp-taper chgtrn-cutoff "
@@ -60,7 +61,18 @@ IDLE = _names(
     "lambda-nbin lambda-convcri lambda-window lambda-nwindow ti-nstepavg flambda-width wlhist "
     "wfhist hbias pol-dualtopo-exp",
 )
-_FAMILIES = ("save-", "fit-", "fix-", "potential-", "usolve-", "pcg-", "tcg-", "ost-")
+_FAMILIES = (
+    "save-",
+    "fit-",
+    "fix-",
+    "potential-",
+    "usolve-",
+    "pcg-",
+    "tcg-",
+    "ost-",
+    "alf-",
+    "apbs-",
+)
 # Poltype cites its papers in every key file, on lines that are not marked as comments.
 _CITATIONS = ("wu j.c.;", "parameterization for small molecules", "walker b. liu")
 

@@ -253,13 +253,17 @@ class Valence:
             entry = next((n for n in table if n in halves), None) or find(0, b, c, 0)
         if entry is None:
             raise self._missing("torsion", atoms)
-        folds = entry.values[2::3]
-        if len(entry.values) % 3 or not set(folds) <= set(range(7)):
-            raise entry.line.error(
-                "needs an amplitude, a phase and a periodicity up to 6 for each term. Correct it"
-            )
-        terms = {int(n): entry.values[3 * i : 3 * i + 2] for i, n in enumerate(folds) if n}
-        return {fold: (terms[fold][0], terms[fold][1]) for fold in sorted(terms)}
+        terms = {}
+        for start in range(0, len(entry.values), 3):
+            amplitude, phase, fold = (*entry.values[start : start + 3], -1, -1)[:3]
+            if fold in range(1, 7):
+                terms[int(fold)] = amplitude, phase
+            elif fold and amplitude:
+                raise entry.line.error(
+                    "needs an amplitude, a phase and a periodicity up to 6 for each term. "
+                    "Correct it"
+                )
+        return dict(sorted(terms.items()))
 
     def _phases(self, atoms: Ids) -> list[float]:
         """OpenMM's coupling terms add the phase to the torsion, where Tinker subtracts it."""
