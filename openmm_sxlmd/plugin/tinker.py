@@ -26,7 +26,8 @@ def loadTinker(xyz: str | Path, *files: str | Path) -> TinkerSystem:
     A keyword that changes the energy is honoured, or else refused by a `ValueError` that names it
     with its file and line. A key file's unknown lines are named in a warning. Restraints become
     custom forces, `ligand` acts through `setAlchemicalAtoms`, and `external-field` through
-    `setElectricField`. The System has no constraints, barostat or `CMMotionRemover`.
+    `setElectricField`. The System has no barostat or `CMMotionRemover`, and no constraints but
+    those of `rattle` lines.
 
         tinker = loadTinker("box.xyz")
         simulation = Simulation(tinker.topology, tinker.system, integrator)

@@ -29,6 +29,8 @@ SYNONYMS = {
     "vdwpr": "vdwpair",
     "tortor": "tortors",
     "ligand1": "ligand",
+    "freeze": "rattle",
+    "freeze-distance": "rattle-distance",
     "mpoleterm": "multipoleterm",
     "ureybradterm": "ureyterm",
     "imptorsterm": "imptorterm",
@@ -96,7 +98,7 @@ FIXED = {
 }
 
 NUMBERS = frozenset({
-    *CELL, *FIXED, *RESTRAINTS, "group",
+    *CELL, *FIXED, *RESTRAINTS, "group", "rattle-distance",
     "bondunit", "angleunit", "strbndunit", "ureyunit", "opbendunit", "torsionunit", "pitorsunit",
     "strtorunit", "angtorunit", "tortorunit",
     "bond-cubic", "bond-quartic", "angle-cubic", "angle-quartic", "angle-pentic", "angle-sextic",
@@ -128,7 +130,7 @@ CHOICES = {
 }
 
 FLAGS = frozenset(
-    {*SHAPES, "ewald", "truncate", "vdw-correction", "vdw-annihilate", "heavy-hydrogen"}
+    {*SHAPES, "rattle", "ewald", "truncate", "vdw-correction", "vdw-annihilate", "heavy-hydrogen"}
 )
 
 # Starts of the names that `forcefield` gives to models other than AMOEBA.
@@ -161,7 +163,7 @@ _HIPPO = "belongs to HIPPO or AMOEBA+, which are not AMOEBA. Use an AMOEBA param
 _CLASSICAL = "belongs to a force field that is not AMOEBA. Use an AMOEBA parameter file"
 _NO_TERM = "is a term that OpenMM's AMOEBA lacks. Remove the line, or run this in Tinker"
 _RING = "is not supported. Give the ring's atoms classes of their own, with ordinary lines"
-_ADD = "is not supported. Remove the line, and add {} to the System in your script"
+_ADD = "is not supported. Remove the line, and add an OpenMM custom force in your script"
 _REMOVE = "is not supported, and it would change the energy. Remove the line"
 
 _SOLVENT = (
@@ -203,15 +205,12 @@ REFUSED = {
     "solvate": Refusal(_SOLVENT, "solvate"),
     **_each(
         "restrain-backbone enforce-chirality",
-        Refusal(_ADD.format("an OpenMM custom force"), "restrain"),
+        Refusal(_ADD, "restrain"),
     ),
+    **_each("basin wall", Refusal(_ADD, "restrain", 0, _FIRST, True)),
     **_each(
-        "basin wall", Refusal(_ADD.format("an OpenMM custom force"), "restrain", 0, _FIRST, True)
-    ),
-    **_each(
-        "rattle rattle-distance rattle-line rattle-origin rattle-plane "
-        "freeze freeze-distance freeze-line freeze-origin freeze-plane",
-        Refusal(_ADD.format("any constraints")),
+        "rattle-line rattle-origin rattle-plane freeze-line freeze-origin freeze-plane",
+        Refusal("is a constraint that OpenMM lacks. Use restrain-plane or restrain-position"),
     ),
     **_each(
         "active inactive active-sphere sphere",

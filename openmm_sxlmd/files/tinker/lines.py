@@ -86,6 +86,13 @@ class Line(NamedTuple):
             chosen.update(range(abs(number) - 1, last))
         return chosen
 
+    def distinct_atoms(self, many: int, count: int) -> list[int]:
+        """The atoms, from 0, that the first `many` values name among `count`."""
+        numbers = self.integers(many)
+        if len(set(numbers)) < many or not 1 <= min(numbers) <= max(numbers) <= count:
+            raise self.error(f"needs {many} different atoms from 1 to {count}. Correct the line")
+        return [number - 1 for number in numbers]
+
     def error(self, problem: str) -> InputError:
         return InputError(self.path, f"line {self.number}: {printable(self.keyword)} {problem}")
 

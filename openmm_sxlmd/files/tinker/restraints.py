@@ -89,7 +89,7 @@ class Restraints:
         if line.words[:1] not in (["x"], ["y"], ["z"]):
             raise line.error("needs X, Y or Z, then an atom and its coordinate. Correct the line")
         numbers = line._replace(rest=line.rest[1:].lstrip(", \t"))
-        (atom,) = self._named_atoms(numbers, 1)
+        (atom,) = numbers.distinct_atoms(1, self._count)
         level, *rest = numbers.fields(1) or [None]
         periodic = self._atoms.box is not None
         distance = "periodicdistance(h * nx, h * ny, h * nz, 0, 0, 0)" if periodic else "abs(h)"
@@ -99,7 +99,7 @@ class Restraints:
         force.addParticle(atom, [*_ball(line, rest), *normal, 0.1 * (level or 0.0)])
 
     def _add_distance(self, line: Line) -> None:
-        one, other = self._named_atoms(line, 2)
+        one, other = line.distinct_atoms(2, self._count)
         periodic = self._across_molecules(one, other)
         now = self._length(self._positions[one] - self._positions[other], periodic)
         force = self._force("Distance", mm.CustomBondForce, _WELL.format("r"), periodic=periodic)
@@ -123,7 +123,7 @@ class Restraints:
         force.addBond([force.addGroup(group) for group in pair], _distance_well(line, now))
 
     def _add_angle(self, line: Line) -> None:
-        atoms = self._named_atoms(line, 3)
+        atoms = line.distinct_atoms(3, self._count)
         one, centre, other = self._positions[atoms]
         now = _angle_between(one - centre, other - centre)
         constant, lower, upper = _well(line, 3, 10.0, now)
@@ -133,7 +133,7 @@ class Restraints:
 
     def _add_torsion(self, line: Line) -> None:
         """The bottom runs upwards from the first bound to the second, past 180 degrees or not."""
-        atoms = self._named_atoms(line, 4)
+        atoms = line.distinct_atoms(4, self._count)
         first, axis, last = np.diff(self._positions[atoms], axis=0)
         before, after = np.cross(first, axis), np.cross(axis, last)
         now = math.copysign(_angle_between(before, after), first @ after)
@@ -164,12 +164,6 @@ class Restraints:
         for atom, number in sorted(group_of.items()):
             groups.setdefault(number, []).append(atom)
         return groups
-
-    def _named_atoms(self, line: Line, count: int) -> list[int]:
-        numbers = line.integers(count)
-        if len(set(numbers)) < count or not 1 <= min(numbers) <= max(numbers) <= self._count:
-            raise line.error(f"needs {count} different atoms from 1 to {self._count}. Correct it")
-        return [number - 1 for number in numbers]
 
     def _across_molecules(self, one: int, other: int) -> bool:
         """Only then does Tinker take the nearest image."""

@@ -9,6 +9,7 @@ from ...latent.model import Array
 from ..cell import whole_molecules
 from ..text import InputError, printable
 from .box import place_in_cell
+from .constraints import add_constraints
 from .entries import AtomType
 from .force_field import ForceField
 from .multipoles import add_multipoles, bonded_shells
@@ -44,6 +45,7 @@ def build_system(
     field.require(*_LAMBDAS, "exfld-freq")
     atoms, cell = place_in_cell(atoms, field)
     positions = whole_molecules(atoms.path, atoms.bonds, atoms.positions, atoms.box)
+    atoms = atoms._replace(positions=positions)
     settings = read_settings(field, cell, defaults)
 
     topology, system = build_topology(atoms, kinds), mm.System()
@@ -53,7 +55,13 @@ def build_system(
         vectors = [mm.Vec3(*row) for row in atoms.box.tolist()]
         topology.setPeriodicBoxVectors(vectors * unit.nanometer)
         system.setDefaultPeriodicBoxVectors(*vectors)
-    Valence(atoms, kinds, field).add_forces(system)
+    valence = Valence(atoms, kinds, field)
+    valence.add_forces(system)
+    if defaults is not tinker_defaults and (line := field.line("rattle", "rattle-distance")):
+        raise line.error(
+            "has no place in the sxlmd commands, whose atoms are free. Remove the line"
+        )
+    add_constraints(system, atoms, kinds, field, valence)
     shells = bonded_shells(atoms)
     if "vdw" in field.terms:
         separations = {n for n, shell in enumerate(shells, start=2) if any(shell)}
@@ -64,7 +72,7 @@ def build_system(
     if field.terms & {"multipole", "polarize"}:
         left = add_multipoles(system, atoms, shells, field, settings)
     if "restrain" in field.terms:
-        Restraints(atoms._replace(positions=positions), cell, field, system).add_forces()
+        Restraints(atoms, cell, field, system).add_forces()
     if line := field.line("heavy-hydrogen"):
         line.warn("is passed over: the masses are those of the atom lines")
     points = [mm.Vec3(*row) for row in positions.tolist()]

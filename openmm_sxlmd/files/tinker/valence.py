@@ -79,7 +79,7 @@ class Valence:
         unit = self._unit("bond")
         for bond in self._bonds:
             if stiffness := self._required("bond", bond).values[0]:
-                force.addBond(*bond, (self._length(*bond), stiffness * 100.0 * KJ_PER_KCAL * unit))
+                force.addBond(*bond, (self.length(*bond), stiffness * 100.0 * KJ_PER_KCAL * unit))
 
     def _add_out_of_plane_bends(self, system: mm.System) -> None:
         bent_classes = {ids[1] for ids in self._field.tables["opbend"]}
@@ -117,7 +117,7 @@ class Valence:
     def _add_angles(self, system: mm.System) -> None:
         unit, ordinary, in_plane = self._unit("angle", _DEGREE**2), [], []
         for atoms in self._angles:
-            angle = self._angle(*atoms)
+            angle = self.angle(*atoms)
             values = (angle.ideal, angle.stiffness * KJ_PER_KCAL * _DEGREE**2 * unit)
             if not angle.in_plane:
                 ordinary.append((atoms, values))
@@ -135,12 +135,12 @@ class Valence:
     def _add_stretch_bends(self, system: mm.System) -> None:
         unit, terms = self._unit("strbnd", _DEGREE), []
         coupled = [atoms for atoms in self._angles if self._find("strbnd", atoms)]
-        for atoms in sorted(coupled, key=lambda atoms: self._angle(*atoms).in_plane):
+        for atoms in sorted(coupled, key=lambda atoms: self.angle(*atoms).in_plane):
             entry = self._required("strbnd", atoms)
             pair = entry.values[:2][:: 1 if entry.ids == self._classes(atoms) else -1]
             if any(pair):
-                lengths = self._length(*atoms[:2]), self._length(*atoms[1:])
-                ideal = self._angle(*atoms).ideal * math.pi / 180
+                lengths = self.length(*atoms[:2]), self.length(*atoms[1:])
+                ideal = self.angle(*atoms).ideal * math.pi / 180
                 scaled = (value * 41.84 * math.pi / 180 * unit for value in pair)
                 terms.append((atoms, (*lengths, ideal, *scaled)))
         _add_terms(system, stock.AmoebaStretchBendForceBuilder(), terms)
@@ -179,14 +179,14 @@ class Valence:
     def _add_stretch_torsions(self, system: mm.System) -> None:
         scale, terms = self._unit("strtor") * 10 * KJ_PER_KCAL, []
         for atoms, values in self._coupled_torsions("strtors", 9, scale):
-            lengths = (self._length(*bond) for bond in itertools.pairwise(atoms))
+            lengths = (self.length(*bond) for bond in itertools.pairwise(atoms))
             terms.append((atoms, (*values, *lengths, *self._phases(atoms))))
         _add_terms(system, stock.AmoebaStretchTorsionForceBuilder(), terms)
 
     def _add_angle_torsions(self, system: mm.System) -> None:
         scale, terms = self._unit("angtor", _DEGREE) * KJ_PER_KCAL, []
         for atoms, values in self._coupled_torsions("angtors", 6, scale):
-            ideals = (self._angle(*atoms[n : n + 3]).ideal * _DEGREE for n in (0, 1))
+            ideals = (self.angle(*atoms[n : n + 3]).ideal * _DEGREE for n in (0, 1))
             terms.append((atoms, (*values, *ideals, *self._phases(atoms))))
         _add_terms(system, stock.AmoebaAngleTorsionForceBuilder(), terms)
 
@@ -227,10 +227,10 @@ class Valence:
         ranks = [(self._kinds[atom].atomic_number, self._atoms.types[atom]) for atom in others]
         return others[ranks[1] > ranks[0]] if len(others) == 2 and ranks[0] != ranks[1] else -1
 
-    def _length(self, *bond: int) -> float:
+    def length(self, *bond: int) -> float:
         return self._required("bond", bond).values[1] * 0.1
 
-    def _angle(self, *atoms: int) -> _Angle:
+    def angle(self, *atoms: int) -> _Angle:
         """A line may give three ideal angles, for 0, 1 and 2 more hydrogens on the centre."""
         others = [atom for atom in self._partners[atoms[1]] if atom not in atoms]
         hydrogens = sum(self._kinds[atom].atomic_number == 1 for atom in others)

@@ -1,0 +1,74 @@
+"""The constraints of a key file's `rattle` lines, which Tinker also spells `freeze`."""
+
+import itertools
+import math
+
+import numpy as np
+import openmm as mm
+
+from ..text import printable
+from .entries import AtomType
+from .force_field import ForceField
+from .lines import Line
+from .valence import Valence
+from .xyz import Atoms
+
+Pair = tuple[int, int]
+
+
+def add_constraints(
+    system: mm.System, atoms: Atoms, kinds: list[AtomType], field: ForceField, valence: Valence
+) -> None:
+    """Lengths and angles are the force field's ideal ones, and their energy terms stay."""
+    lengths: dict[Pair, float] = {}
+    for line in field.lines("rattle"):
+        bonds, centres = _rigid_parts(line, atoms, kinds)
+        lengths |= {bond: valence.length(*bond) for bond in bonds}
+        for centre in centres:
+            for one, other in itertools.combinations(sorted(atoms.partners[centre]), 2):
+                a, b = valence.length(one, centre), valence.length(other, centre)
+                cosine = math.cos(math.radians(valence.angle(one, centre, other).ideal))
+                if cosine < -0.999:
+                    raise line.error(
+                        f"would hold a straight angle at atom {centre + 1}, which distances "
+                        "cannot do. Constrain only the bonds"
+                    )
+                lengths[one, other] = math.sqrt(a * a + b * b - 2 * a * b * cosine)
+    for line in field.lines("rattle-distance"):
+        one, other = sorted(line.distinct_atoms(2, len(kinds)))
+        length = 0.1 * sum(line.reals(0, after=2)[:1])
+        if not length and other in atoms.partners[one]:
+            length = valence.length(one, other)
+        now = float(np.linalg.norm(atoms.positions[one] - atoms.positions[other]))
+        if length < 0 or (atoms.box is not None and now > atoms.box.diagonal().min() / 2):
+            raise line.error(
+                "needs a positive length, and atoms within half a box of each other, since "
+                "OpenMM's constraints take no periodic images"
+            )
+        lengths[one, other] = length or now
+    for pair, length in lengths.items():
+        system.addConstraint(*pair, length)
+
+
+def _rigid_parts(line: Line, atoms: Atoms, kinds: list[AtomType]) -> tuple[list[Pair], list[int]]:
+    """The bonds to fix, and the atoms at which all angles are fixed too."""
+    mode, partners = "".join(line.words[:1]), atoms.partners
+    hydrogen = [kind.atomic_number == 1 for kind in kinds]
+    if not mode:
+        return [bond for bond in atoms.bonds if any(hydrogen[atom] for atom in bond)], []
+    if mode == "bonds":
+        return atoms.bonds, []
+    if mode == "diatomic":
+        return [bond for bond in atoms.bonds if all(len(partners[n]) == 1 for n in bond)], []
+    if mode == "triatomic":
+        ends = ([len(partners[end]) for end in others] for others in partners)
+        centres = [atom for atom, bonds in enumerate(ends) if bonds == [1, 1]]
+    elif mode == "water":
+        oxygens = (atom for atom, kind in enumerate(kinds) if kind.atomic_number == 8)
+        centres = [atom for atom in oxygens if sum(hydrogen[n] for n in partners[atom]) > 1]
+    else:
+        raise line.error(
+            f"{printable(mode.upper())} is not supported. Use WATER, BONDS, DIATOMIC or "
+            "TRIATOMIC, or the keyword alone for the bonds to hydrogen"
+        )
+    return [(min(atom, n), max(atom, n)) for atom in centres for n in partners[atom]], centres
