@@ -5,7 +5,12 @@ from typing import Any
 import openmm as mm
 
 from .conversion.mark import Mark, mark_of, set_mark
-from .conversion.refusals import check_count, check_supported, multipole_force_of
+from .conversion.refusals import (
+    check_count,
+    check_lambdas_apply,
+    check_supported,
+    multipole_force_of,
+)
 from .openmm_internals import NOT_ALCHEMICAL, unwrapped
 from .units import atoms_among, number
 
@@ -35,6 +40,7 @@ def setAlchemicalAtoms(
     """
     check_supported(system)
     multipole_force_of(system)
+    check_lambdas_apply(system)
     chosen = set(atoms_among("atoms", atoms, system.getNumParticles()))
     lambdas = _checked_lambda("electrostatics", electrostatics), _checked_lambda("vdw", vdw)
     mark = mark_of(system) or Mark()

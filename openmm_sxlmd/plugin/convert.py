@@ -4,7 +4,7 @@ from typing import Any
 
 from .conversion.copies import copy_of
 from .conversion.mark import Mark, mark_of, set_mark
-from .conversion.reading import dispersion_of, electrostatics_of, fingerprint_of
+from .conversion.reading import dispersion_of, electrostatics_of, fingerprint_of, solvent_of
 from .conversion.refusals import check_supported, warn_of_partial_maps
 from .forces.parts import PRECISIONS, Hardware
 from .forces.stored import is_latent
@@ -21,6 +21,7 @@ def mark_for(system: Any, hardware: Hardware) -> Mark:
     """The mark that would convert `system`, which is checked now and not only by a Context."""
     part = electrostatics_of(system, hardware)
     dispersion_of(system, hardware, warn=True)
+    solvent_of(system, hardware, warn=True)
     warn_of_partial_maps(system)
     return (mark_of(system) or Mark())._replace(
         converted=True,

@@ -12,7 +12,8 @@ from .forces.observables import Solved
 from .units import DIPOLE_UNIT
 
 
-def solved(context: Any) -> Solved:
+def solved(context: Any, in_solvent: bool = False) -> Solved:
+    """By default the dipoles ignore implicit solvent, as those of stock's getters do."""
     if not isinstance(context, mm.Context):
         raise TypeError(f"Expected a Context, such as simulation.context, but got {context!r}.")
     engine = engine_of(context)
@@ -22,11 +23,15 @@ def solved(context: Any) -> Solved:
             "convertSystem, before you make the Context."
         )
     with evaluating(engine), as_openmm_errors():
-        return Solved(part, *engine.here(part))
+        here = engine.here(part)
+        return Solved(part if in_solvent or not part.variant.solvent else part.in_vacuum, *here)
 
 
 def getInducedDipoles(context: Any) -> unit.Quantity:
-    """The self-consistent induced dipoles, as an (N, 3) Quantity."""
+    """The self-consistent induced dipoles, as an (N, 3) Quantity.
+
+    As in stock OpenMM, they are those of the solute in vacuum if the solvent is implicit.
+    """
     return unit.Quantity(solved(context).induced, DIPOLE_UNIT)
 
 

@@ -7,7 +7,7 @@ from openmm import unit
 
 from ..latent.model import Array
 from .conversion.mark import Mark, mark_of, set_mark
-from .conversion.refusals import check_supported, multipole_force_of
+from .conversion.refusals import check_field_applies, check_supported, multipole_force_of
 from .dipoles import solved
 from .forces.observables import Solved
 from .reporters import CsvReporter
@@ -50,6 +50,7 @@ def setElectricField(system: Any, field: Any) -> None:
     """
     check_supported(system)
     multipole_force_of(system)
+    check_field_applies(system)
     vector = np.array(_in_field_unit(field), float)
     if vector.shape != (3,) or not np.isfinite(vector).all():
         raise ValueError(f"The field must be three finite numbers, but it is {field}.")
@@ -78,16 +79,16 @@ def getElectricField(context: Any, atoms: Any) -> ElectricField:
 
     It is the field that polarizes the atom, so that the induced dipole is the polarizability times
     `total`. It has Thole's damping and the whole Ewald sum, and its permanent part leaves out the
-    atom's own polarization group.
+    atom's own polarization group. Implicit solvent adds its reaction field to both parts.
     """
-    now = solved(context)
+    now = solved(context, in_solvent=True)
     chosen = _parts(now)[:, atoms_among("atoms", atoms, len(now.positions))]
     return ElectricField(*(unit.Quantity(part, FIELD_UNIT) for part in chosen))
 
 
 def getBondField(context: Any, bonds: Any) -> ElectricField:
     """For each pair of atoms, the mean of their fields, along the line from first to second."""
-    now = solved(context)
+    now = solved(context, in_solvent=True)
     along = _along(now, _parts(now), bonds)
     return ElectricField(*(unit.Quantity(part, FIELD_UNIT) for part in along))
 
@@ -119,7 +120,7 @@ class ElectricFieldReporter(CsvReporter):
         return self._next_report(simulation)
 
     def report(self, simulation: Any, state: Any) -> None:
-        now = solved(simulation.context)
+        now = solved(simulation.context, in_solvent=True)
         count, parts = len(now.positions), _parts(now) / _in_field_unit(_MV_PER_CM)
         names, row = ("Total", "Permanent", "Induced"), {}
         for atom in atoms_among("atoms", self._atoms, count) if self._atoms else ():

@@ -10,9 +10,11 @@ import numpy as np
 import openmm as mm
 
 from .contexts import Stock, as_openmm_errors
-from .conversion.reading import read_again
+from .conversion.reading import read_again, read_solvent_again
 from .dipoles import solved
+from .forces.electrostatics import Electrostatics
 from .forces.engine import Entry, engine_of
+from .forces.solvent import Kirkwood
 from .openmm_internals import wraps
 from .stepping.signals import signals_deferred
 from .units import plain
@@ -30,7 +32,12 @@ def _update(stock: Stock, self: Any, context: Any, *arguments: Any, **keywords: 
         stock(self, context, *arguments, **keywords)
         return
     with signals_deferred(), as_openmm_errors():
-        engine.replace(entry, read_again(self, entry.part, context.getSystem()))
+        if not isinstance(entry.part, Kirkwood):
+            engine.replace(entry, read_again(self, entry.part, context.getSystem()))
+            return
+        for holder in engine.entries:
+            if isinstance(holder.part, Electrostatics):
+                engine.replace(holder, read_solvent_again(self, entry.part, holder.part))
 
 
 def _getter(name: str, answer: Callable[[Any], Any]) -> None:

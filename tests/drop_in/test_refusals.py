@@ -13,8 +13,8 @@ import openmm_sxlmd as sx
 @pytest.mark.parametrize(
     ("kind", "message"),
     [
-        (mm.AmoebaGeneralizedKirkwoodForce, "Implicit solvent.*explicit"),
-        (mm.AmoebaWcaDispersionForce, "Implicit solvent"),
+        (mm.AmoebaGeneralizedKirkwoodForce, "has 0 particles and the System 24"),
+        (mm.AmoebaWcaDispersionForce, "has 0 particles and the System 24"),
         (mm.HippoNonbondedForce, "HIPPO.*stock OpenMM"),
         (mm.DrudeForce, "Drude.*integrators"),
         (mm.AmoebaMultipoleForce, "has 2"),
@@ -35,9 +35,12 @@ def test_multipoles_inside_another_force():
         sx.convertSystem(case.system)
 
 
-def test_extrapolated_polarization():
-    with pytest.raises(ValueError, match=r"Extrapolated.*'mutual' or 'direct'"):
-        sx.convertSystem(cases.droplet(polarization="extrapolated").system)
+@pytest.mark.parametrize("coefficients", [[], [0.5, np.nan]])
+def test_extrapolation_without_coefficients(coefficients):
+    case = cases.droplet(polarization="extrapolated")
+    case.multipoles.setExtrapolationCoefficients(coefficients)
+    with pytest.raises(ValueError, match="setExtrapolationCoefficients"):
+        sx.convertSystem(case.system)
 
 
 def test_a_system_of_the_wrong_kind():

@@ -123,12 +123,21 @@ def read_atoms(force: Any) -> dict[str, Any]:
     }
 
 
-def read_multipoles(force: Any, box: np.ndarray) -> MultipoleParameters:
-    if force.getPolarizationType() == _Force.Extrapolated:
+def read_coefficients(force: Any) -> tuple[float, ...]:
+    """Those of extrapolated polarization, and none for the other kinds."""
+    if force.getPolarizationType() != _Force.Extrapolated:
+        return ()
+    coefficients = tuple(force.getExtrapolationCoefficients())
+    if not coefficients or not np.isfinite(coefficients).all():
         raise ValueError(
-            "Extrapolated polarization is not supported: it has no self-consistent dipoles to "
-            "move. Create the System with polarization='mutual' or 'direct', or use stock OpenMM."
+            f"The extrapolation coefficients are {list(coefficients)}, and must be one or more "
+            f"finite numbers. Correct them with setExtrapolationCoefficients."
         )
+    return coefficients
+
+
+def read_multipoles(force: Any, box: np.ndarray) -> MultipoleParameters:
+    """Extrapolated dipoles count as direct ones: both are explicit, and `Variant` has the rest."""
     atoms, scales = read_atoms(force), _covalent_scales(force)
     periodic = force.getNonbondedMethod() == _Force.PME
     alpha, grid = _mesh(force, box) if periodic else (0.0, ())
@@ -136,7 +145,7 @@ def read_multipoles(force: Any, box: np.ndarray) -> MultipoleParameters:
         **atoms,
         covalent_pairs=np.array(list(scales), np.int32).reshape(-1, 2),
         covalent_scales=np.array(list(scales.values()), np.float64).reshape(-1, 3),
-        direct=force.getPolarizationType() == _Force.Direct,
+        direct=force.getPolarizationType() != _Force.Mutual,
         cutoff=plain(force.getCutoffDistance()) if periodic else None,
         alpha=alpha,
         grid=grid,

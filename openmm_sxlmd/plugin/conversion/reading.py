@@ -14,11 +14,28 @@ from ..forces.dispersion import Dispersion
 from ..forces.electrostatics import Electrostatics, checksum_of
 from ..forces.engine import Engine, Entry
 from ..forces.parts import Hardware, Part
+from ..forces.solvent import Kirkwood, Wca, dispersion_in_solvent
 from ..forces.stored import is_latent, stored_in
+from ..forces.variants import Variant
 from ..units import plain
 from .mark import Mark, mark_of
-from .multipoles import read_atoms, read_multipoles
-from .refusals import check_count, check_supported, multipole_force_of
+from .multipoles import read_atoms, read_coefficients, read_multipoles
+from .refusals import (
+    check_count,
+    check_field_applies,
+    check_lambdas_apply,
+    check_supported,
+    kirkwood_force_of,
+    multipole_force_of,
+    solvent_forces,
+)
+from .solvent import (
+    check_charges,
+    read_kirkwood,
+    read_settings,
+    read_wca,
+    warn_of_solute_dielectric,
+)
 from .valence import read_valence
 from .vdw import NotCovered, read_vdw
 from .vibrations import stretch_frequencies
@@ -37,11 +54,33 @@ def _default_box(system: Any) -> np.ndarray:
 def electrostatics_of(system: Any, hardware: Hardware) -> Electrostatics:
     force, box = multipole_force_of(system), _default_box(system)
     check_count(force, force.getNumMultipoles(), system)
+    kirkwood = kirkwood_force_of(system)
     if force.getNonbondedMethod() == force.PME:
         check_box(box, plain(force.getCutoffDistance()))
     scf = force.getMutualInducedTargetEpsilon(), force.getMutualInducedMaxIterations()
     pairs = tuple(TholePair(*pair) for pair in (mark_of(system) or Mark()).thole_pairs)
-    return Electrostatics(read_multipoles(force, box)._replace(thole_pairs=pairs), *scf, hardware)
+    parameters, solvent = read_multipoles(force, box)._replace(thole_pairs=pairs), None
+    if kirkwood is not None:
+        solvent = read_kirkwood(kirkwood, read_settings(kirkwood))
+        check_charges(kirkwood, parameters.multipoles[:, 0])
+    return Electrostatics(parameters, *scf, hardware, Variant(read_coefficients(force), solvent))
+
+
+def solvent_of(system: Any, hardware: Hardware, warn: bool) -> dict[int, Part]:
+    """The forces of implicit solvent, by their indices."""
+    mark, found = mark_of(system) or Mark(), dict[int, Part]()
+    if mark.alchemical_atoms:
+        check_lambdas_apply(system)
+    if mark.field is not None:
+        check_field_applies(system)
+    for index, force in enumerate(system.getForces()):
+        if isinstance(force, mm.AmoebaWcaDispersionForce):
+            found[index] = Wca(read_wca(force), hardware)
+        elif isinstance(force, mm.AmoebaGeneralizedKirkwoodForce):
+            found[index] = Kirkwood(read_settings(force))
+            if warn:
+                warn_of_solute_dielectric(force)
+    return found
 
 
 def fingerprint_of(part: Any) -> int | None:
@@ -53,6 +92,7 @@ def fingerprint_of(part: Any) -> int | None:
 def dispersion_of(system: Any, hardware: Hardware, warn: bool) -> dict[int, Dispersion]:
     """The first AmoebaVdwForce that the kernels cover, by its index."""
     found: dict[int, Dispersion] = {}
+    new_part = dispersion_in_solvent if solvent_forces(system) else Dispersion
     for index, force in enumerate(system.getForces()):
         if not isinstance(force, mm.AmoebaVdwForce):
             continue
@@ -62,7 +102,7 @@ def dispersion_of(system: Any, hardware: Hardware, warn: bool) -> dict[int, Disp
         try:
             if found:
                 raise NotCovered("a second AmoebaVdwForce")
-            found[index] = Dispersion(read_vdw(force), hardware)
+            found[index] = new_part(read_vdw(force), hardware)
         except NotCovered as reason:
             if warn:
                 warnings.warn(
@@ -91,6 +131,9 @@ def engine_for(system: Any) -> Engine:
             parts[index] = electrostatics_of(system, hardware)
         elif (mark or amoeba) and (terms := read_valence(force, system.getNumParticles())):
             parts[index] = terms
+    if solvent_forces(system):
+        kirkwood_force_of(system)
+        parts |= solvent_of(system, hardware, warn=False)
     if mark is not None:
         if not any(isinstance(part, Dispersion) for part in parts.values()):
             parts |= dispersion_of(system, hardware, warn=False)
@@ -122,26 +165,41 @@ def _add_parameters(part: Part | Terms, mark: Mark) -> None:
         part.defaults[dispersion.LAMBDA] = mark.lambdas[1]
 
 
+_REMEDY = "Call context.reinitialize(preserveState=True) instead."
+
+
+def read_solvent_again(force: Any, kirkwood: Kirkwood, old: Electrostatics) -> Electrostatics:
+    """The multipoles hold the radii of an `AmoebaGeneralizedKirkwoodForce`."""
+    if force.getNumParticles() != old.shape[1]:
+        raise ValueError(f"The number of particles has changed. {_REMEDY}")
+    solvent = read_kirkwood(force, kirkwood.settings)
+    return old.with_parameters(old.parameters, old.variant._replace(solvent=solvent))
+
+
 def read_again(force: Any, old: Part | Terms, system: Any) -> Part | Terms:
     """For `updateParametersInContext`, which changes what it changes in stock OpenMM."""
-    remedy = "Call context.reinitialize(preserveState=True) instead."
+    if isinstance(old, Wca):
+        if force.getNumParticles() != len(old.parameters.radii):
+            raise ValueError(f"The number of particles has changed. {_REMEDY}")
+        radii, depths, *_ = read_wca(force)
+        return Wca(old.parameters._replace(radii=radii, depths=depths), old.hardware)
     if isinstance(old, Electrostatics):
         check_count(force, force.getNumMultipoles(), system)
         if force.getNumMultipoles() != old.shape[1]:
-            raise ValueError(f"The number of multipoles has changed. {remedy}")
+            raise ValueError(f"The number of multipoles has changed. {_REMEDY}")
         return old.with_parameters(old.parameters._replace(**read_atoms(force)))
     if isinstance(old, Dispersion):
         try:
             parameters = read_vdw(force)
         except NotCovered as reason:
-            raise ValueError(f"The kernels do not cover {reason}. {remedy}") from None
+            raise ValueError(f"The kernels do not cover {reason}. {_REMEDY}") from None
         before = old.parameters
         if len(parameters.types) != len(before.types):
-            raise ValueError(f"The number of particles has changed. {remedy}")
+            raise ValueError(f"The number of particles has changed. {_REMEDY}")
         if (parameters.cutoff is None) != (before.cutoff is None):
-            raise ValueError(f"The nonbonded method has changed. {remedy}")
+            raise ValueError(f"The nonbonded method has changed. {_REMEDY}")
         return old.with_parameters(parameters)
     terms = read_valence(force, system.getNumParticles())
     if terms is None or isinstance(old, Part) or not np.array_equal(terms.atoms, old.atoms):
-        raise ValueError(f"The terms of the {force.getName()} have other atoms or form. {remedy}")
+        raise ValueError(f"The terms of the {force.getName()} have other atoms or form. {_REMEDY}")
     return terms

@@ -9,10 +9,9 @@ import openmm as mm
 
 from ..openmm_internals import unwrapped
 
-_EXPLICIT = "Use explicit solvent, or stock OpenMM."
+SOLVENT = mm.AmoebaGeneralizedKirkwoodForce, mm.AmoebaWcaDispersionForce
+_ONLY_ON_TOP = "AmoebaMultipoleForce", "AmoebaGeneralizedKirkwoodForce"
 _REFUSED = {
-    "AmoebaGeneralizedKirkwoodForce": f"Implicit solvent is not supported. {_EXPLICIT}",
-    "AmoebaWcaDispersionForce": f"Implicit solvent is not supported. {_EXPLICIT}",
     "HippoNonbondedForce": "HIPPO is not supported. Use an AMOEBA force field, or stock OpenMM.",
     "DrudeForce": "Drude oscillators are not supported. Use OpenMM's Drude integrators.",
 }
@@ -33,7 +32,7 @@ def _class_name(force: Any) -> str:
     """Forces that come out of another force, and plugins' forces, arrive as plain `Force`."""
     if type(force) is not mm.Force:
         return type(force).__name__
-    plugins = (*_REFUSED, "AmoebaMultipoleForce")
+    plugins = (*_REFUSED, *_ONLY_ON_TOP)
     return next((name for name in plugins if force.getName() == name), "Force")
 
 
@@ -43,11 +42,51 @@ def check_supported(system: Any) -> None:
     for force in system.getForces():
         if (name := _class_name(force)) in _REFUSED:
             raise ValueError(f"The System has a {name}. {_REFUSED[name]}")
-        if any(_class_name(inner) == "AmoebaMultipoleForce" for inner in _inner_forces(force)):
+        for inner in map(_class_name, _inner_forces(force)):
+            if inner in _ONLY_ON_TOP:
+                raise ValueError(
+                    f"An {inner} inside a {name} is not supported. Add it to the System itself, "
+                    f"or use stock OpenMM."
+                )
+
+
+def solvent_forces(system: Any) -> list[Any]:
+    return [force for force in system.getForces() if isinstance(force, SOLVENT)]
+
+
+def kirkwood_force_of(system: Any) -> Any:
+    """None if there is none. Both forces of implicit solvent are checked against the System."""
+    for force in solvent_forces(system):
+        check_count(force, force.getNumParticles(), system)
+        if (multipoles := multipole_force_of(system)).getNonbondedMethod() == multipoles.PME:
             raise ValueError(
-                f"An AmoebaMultipoleForce inside a {name} is not supported. Add it to the System "
-                f"itself, or use stock OpenMM."
+                f"The System has both an {type(force).__name__} and PME, but implicit solvent "
+                f"cannot fill a periodic box. Create it with nonbondedMethod=NoCutoff, or without "
+                f"the force field's _gk.xml file."
             )
+    found = [force for force in system.getForces() if isinstance(force, SOLVENT[0])]
+    if len(found) > 1:
+        raise ValueError(
+            f"The System has {len(found)} AmoebaGeneralizedKirkwoodForces, and stock OpenMM would "
+            f"ignore all but the first. Keep one of them."
+        )
+    return found[0] if found else None
+
+
+def check_lambdas_apply(system: Any) -> None:
+    if forces := solvent_forces(system):
+        raise ValueError(
+            f"Alchemical atoms are not supported with an {type(forces[0]).__name__}: whatever the "
+            f"lambdas, they would still displace the implicit solvent. Use explicit solvent."
+        )
+
+
+def check_field_applies(system: Any) -> None:
+    if any(isinstance(force, SOLVENT[0]) for force in system.getForces()):
+        raise ValueError(
+            "An applied electric field is not supported with an AmoebaGeneralizedKirkwoodForce: "
+            "that model cannot say how the solvent screens it. Use explicit solvent."
+        )
 
 
 def check_count(force: Any, count: int, system: Any) -> None:

@@ -12,8 +12,10 @@ from ...latent.model import Array
 from ..stepping.parts import ContextParameters
 from .parts import Hardware, Latent, read_lambda
 from .polarization import TIGHT, Polarization
+from .variants import Variant
 
 LAMBDA = "lambda_electrostatics"
+_PLAIN = Variant()
 FIELD = ("electric_field_x", "electric_field_y", "electric_field_z")
 
 
@@ -31,35 +33,48 @@ class Electrostatics(Latent):
     molecular = True
 
     def __init__(
-        self, parameters: MultipoleParameters, tolerance: float, iterations: int, hardware: Hardware
+        self,
+        parameters: MultipoleParameters,
+        tolerance: float,
+        iterations: int,
+        hardware: Hardware,
+        variant: Variant = _PLAIN,
     ) -> None:
         super().__init__(parameters.shape)
         self.parameters, self.tolerance, self.iterations = parameters, tolerance, iterations
-        self.hardware = hardware
+        self.hardware, self.variant = hardware, variant
         self.periodic = parameters.cutoff is not None
         self.tightly_solved = tolerance <= 10 * TIGHT
         self.moving = not parameters.direct and bool(parameters.polarizabilities.any())
         self.alchemical_atoms: tuple[int, ...] = ()
-        self._checksum = checksum_of(*parameters)
+        self._checksum = checksum_of(*parameters, *variant.values)
         self._lambda, self._field = 1.0, (0.0, 0.0, 0.0)
 
-    def with_parameters(self, parameters: MultipoleParameters) -> "Electrostatics":
-        updated = Electrostatics(parameters, self.tolerance, self.iterations, self.hardware)
+    def with_parameters(
+        self, parameters: MultipoleParameters, variant: Variant | None = None
+    ) -> "Electrostatics":
+        scf = self.tolerance, self.iterations
+        updated = Electrostatics(parameters, *scf, self.hardware, variant or self.variant)
         updated.defaults, updated.alchemical_atoms = self.defaults, self.alchemical_atoms
         return updated
 
-    def _new_surface(self, parameters: MultipoleParameters) -> Polarization:
+    @cached_property
+    def in_vacuum(self) -> "Electrostatics":
+        """Stock OpenMM's getters report the dipoles that the solute would have without solvent."""
+        return self.with_parameters(self.parameters, self.variant.in_vacuum())
+
+    def _new_surface(self, parameters: MultipoleParameters, variant: Variant) -> Polarization:
         own = parameters._replace(
             multipoles=parameters.multipoles.copy(),
             polarizabilities=parameters.polarizabilities.copy(),
         )
-        surface = Polarization(own, *self.hardware.resolved())
+        surface = variant.surface(own, *self.hardware.resolved())
         surface.tolerance, surface.iterations = self.tolerance, self.iterations
         return surface
 
     @cached_property
     def surface(self) -> Polarization:
-        return self._new_surface(self.parameters)
+        return self._new_surface(self.parameters, self.variant)
 
     def probe(self) -> Polarization:
         """The same multipoles, with every atom polarizable: the kernels give no field at others."""
@@ -70,11 +85,13 @@ class Electrostatics(Latent):
 
     @cached_property
     def _probe(self) -> Polarization:
-        return self._new_surface(self.parameters._replace(direct=False))
+        return self._new_surface(
+            self.parameters._replace(direct=False), self.variant._replace(coefficients=())
+        )
 
     @property
-    def neighbors(self) -> NeighborList:
-        return self.surface.neighbors
+    def neighbors(self) -> NeighborList | None:
+        return None if self.variant.solvent else self.surface.neighbors
 
     @property
     def identity(self) -> tuple[Any, ...]:
