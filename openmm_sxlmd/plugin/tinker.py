@@ -68,8 +68,6 @@ def _atoms_of(kind: int, atoms: Atoms) -> tuple[int, ...]:
 
 
 def _check_multipoles(line: Line, field: ForceField) -> None:
-    """All three act on our kernels, which need multipoles and lack OPT."""
+    """All three act on our kernels, which need the multipoles."""
     if "multipole" not in field.terms:
         raise line.error("needs the multipoles, which are switched off. Remove one of the lines")
-    if "polarize" in field.terms and field.choice("polarization").startswith("opt"):
-        raise line.error("is not supported with polarization OPT. Use MUTUAL or DIRECT")

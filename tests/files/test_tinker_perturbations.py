@@ -64,6 +64,14 @@ def test_a_ligand_equals_stock_openmm_with_scaled_parameters(tmp_path, box, key,
     assert max(cases.error(*pair) for pair in zip(ours, theirs, strict=True)) < 1e-6
 
 
+@pytest.mark.parametrize(("key", "scale"), [("", 1.0), ("ligand -1 3\nele-lambda 0.4", 0.4)])
+@pytest.mark.parametrize("box", ["", BOX])
+def test_opt_on_the_kernels_equals_stock_openmm(tmp_path, box, key, scale):
+    plain = box + "valenceterm none\npolarization OPT3\n"
+    theirs = scaled_stock(load(tmp_path, plain), range(3), scale, 1, "Decouple")
+    assert max(map(cases.error, answers(load(tmp_path, plain + key)), theirs)) < 1e-6
+
+
 def test_an_ion_in_a_field_of_megavolts_a_centimetre(tmp_path):
     """Tinker's unit of field, an electron's at 1 angstrom, is 1439.96455 MV/cm."""
     spot, field = np.array([1.0, -2.0, 0.5]), np.array([15, -30, 45]) / 1439.96455
@@ -104,9 +112,7 @@ def test_a_tail_that_tinker_would_scale_gets_a_warning(tmp_path):
         "ligand 1\nvdw-softcore 0.7 5 1.5 3",
         "ele-lambda 0.5\nligand 19",
         "ele-lambda 0.5\nligand -5 2",
-        "polarization OPT3\nligand 1",
         "vdwterm only\nligand 1",
-        "polarization OPT3\nexternal-field 1 2 3",
         "verbose\nexternal-field 1 2",
         "external-field 1 2 3\nexfld-freq 2.0",
     ],

@@ -205,8 +205,11 @@ def test_a_molecule_in_one_plane_has_the_energy_of_a_tilted_copy(tmp_path):
     assert found[0]["AmoebaMultipoleForce"] < -3
 
 
-def ion_energy(kinds, spots, thole_of, mutual=True):
-    """Charges and Thole-damped induced dipoles, by a direct solve in angstrom and kcal/mol."""
+def ion_energy(kinds, spots, thole_of, mutual=True, weights=(), applied=(0, 0, 0)):
+    """Charges and Thole-damped induced dipoles, by a direct solve in angstrom and kcal/mol.
+
+    With `weights`, the dipoles are instead that mean of the successive Jacobi iterates.
+    """
     charges = np.array([1.0 if kind == 7 else -1.0 for kind in kinds])
     volumes = np.array([0.12 if kind == 7 else 4.0 for kind in kinds])
     count = len(kinds)
@@ -220,7 +223,12 @@ def ion_energy(kinds, spots, thole_of, mutual=True):
         fields[i] += third * charges[k] * step / r**3
         tensor = third * np.eye(3) / r**3 - 3 * fifth * np.outer(step, step) / r**5
         matrix[3 * i : 3 * i + 3, 3 * k : 3 * k + 3] = mutual * tensor
-    return COULOMB * (coulomb - fields.ravel() @ np.linalg.solve(matrix, fields.ravel()) / 2)
+    fields, coulomb = (fields + applied).ravel(), coulomb - charges @ spots[:count] @ applied
+    iterates = [np.zeros(3 * count)]
+    for _ in weights:
+        iterates.append(iterates[-1] + (fields - matrix @ iterates[-1]) / matrix.diagonal())
+    dipoles = np.dot(weights, iterates[1:]) if weights else np.linalg.solve(matrix, fields)
+    return COULOMB * (coulomb - fields @ dipoles / 2)
 
 
 SALT = np.array([[0, 0, 0], [2.4, 0.1, 0], [2.5, 2.3, 0.4], [0.1, 2.6, 0.2]])
@@ -294,9 +302,19 @@ def test_a_key_files_polpair_replaces_the_parameter_files(tmp_path):
     assert energy(loaded) == pytest.approx(ion_energy((7, 15), SALT, lambda *_: 0.1), rel=1e-7)
 
 
-def test_a_polpair_that_needs_our_kernels_is_refused_with_opt(tmp_path):
-    with pytest.raises(ValueError, match=refusal("polpair", 2) + "is not supported with"):
-        salt(tmp_path, (7, 15, 7, 15), "polpair 7 15 0.9\npolarization opt")
+def test_opt_takes_a_field_and_a_polpair_that_needs_our_kernels(tmp_path):
+    kinds, key = (7, 15, 7, 15), "polpair 7 15 0.9\npolarization opt2\nexternal-field 15 -30 45"
+    loaded = salt(tmp_path, kinds, key)
+    sx.convertSystem(loaded.system, precision="double", inPlace=True)
+    expected = ion_energy(
+        kinds,
+        SALT,
+        lambda i, k: 0.39 if i == k else 0.9,
+        weights=(0.042, 0.635, 0.414),
+        applied=np.array([15, -30, 45]) / 1439.96455,
+    )
+    context = cases.context_of(loaded.system, loaded.positions)
+    assert cases.energy_and_forces(context)[0] / KCAL == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize(
