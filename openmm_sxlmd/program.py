@@ -1,5 +1,5 @@
 """The name under which pickles of format 1 find an integrator's settings."""
 
-from .plugin.stepping.program import IntegratorSettings as Settings
+from .plugin.stepping.released import Settings
 
 __all__ = ["Settings"]

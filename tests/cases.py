@@ -14,6 +14,7 @@ import openmm_sxlmd as sx
 from openmm_sxlmd.plugin.conversion.reading import electrostatics_of
 from openmm_sxlmd.plugin.forces.engine import engine_stepped_by
 from openmm_sxlmd.plugin.forces.parts import Hardware
+from openmm_sxlmd.plugin.stepping.step import stepper_of
 
 NONBONDED = (mm.AmoebaMultipoleForce, mm.AmoebaVdwForce)
 FS = 0.001
@@ -87,6 +88,14 @@ def droplet(molecules=8, file=small_water.XML, **options):
     far = np.linalg.norm(oxygens - oxygens.mean(axis=0), axis=1).argsort()[molecules:]
     model.delete([residue for residue in model.topology.residues() if residue.index in far])
     return build(model, file, grid=None, **options)
+
+
+def chained(case=None):
+    """Rigid water, with two molecules tied into a cluster that only OpenMM can constrain."""
+    case = case or droplet(rigidWater=True)
+    distances = np.linalg.norm(case.positions[3::3] - case.positions[0], axis=1)
+    case.system.addConstraint(0, 3 + 3 * int(distances.argmin()), distances.min())
+    return case
 
 
 def solution(*ions, file="amoeba2018.xml", **options):
@@ -233,5 +242,5 @@ def dipole_error_from_stock(case, context, integrator):
     return error(plain(integrator.getInducedDipoles()), case.multipoles.getInducedDipoles(stock))
 
 
-def dynamics_of(integrator):
-    return engine_stepped_by(integrator).stepper_of(integrator).driver.dynamics
+def driver_of(integrator):
+    return stepper_of(engine_stepped_by(integrator).context, integrator).driver

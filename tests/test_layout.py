@@ -23,9 +23,9 @@ LAYERS = [
     ["force", "integrator", "program"],
     ["plugin"],
     ["plugin.conversion"],
-    ["plugin.forces"],
     ["plugin.stepping"],
-    ["plugin.openmm_internals", "plugin.units"],
+    ["plugin.forces"],
+    ["plugin.openmm_internals", "plugin.private_system", "plugin.units"],
     ["files"],
     ["amoeba", "toy", "data"],
     ["latent", "simd", "__init__"],
@@ -56,7 +56,7 @@ def imports_of(module):
 def test_imports_point_down():
     upward = [(m, i) for m in SOURCES for i in imports_of(m) if depth(i) < depth(m)]
     assert not upward
-    assert "plugin.stepping.step" in imports_of("plugin.forces.engine")
+    assert "plugin.forces.engine" in imports_of("plugin.stepping.step")
 
 
 def test_there_is_no_import_circle():

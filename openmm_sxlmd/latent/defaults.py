@@ -1,29 +1,25 @@
-"""The motion of the dipoles when the user sets none of their options.
+"""The constants of the filtered motion, from the System and the step.
 
-With G the preconditioner, an approximate inverse of A, and rho the residual, a step is
-
-    used = x + G rho(x)                      (a correction; up to 0.5 fs, used = x)
-    x(n+1) = 2 x(n) - x(n-1) + k^2 (used - x + G rho(used)) + a sum_j c_j x(n-j)
-
-and the forces are those at `used`. This motion is reversible but for the sum, so it exchanges
-energy with the atoms in just two ways, and the constants are chosen to close both.
+That motion is reversible but for its filter, so it exchanges energy with the atoms in just two
+ways, and the constants are chosen to close both.
 
 - x absorbs whatever the atoms do at its own frequency. G gathers its modes near one frequency, and
   k puts that in a gap between the overtones of the System's fastest bond.
-- The sum damps x, and drags on the atoms as far as it damps at their frequencies. The weights c
-  form a filter that all but vanishes up to the frequency of the fastest bond.
+- The filter damps x, and drags on the atoms as far as it damps at their frequencies. So it
+  all but vanishes up to the frequency of the fastest bond.
 
 Frequencies are given as angles: the phase, in radians, that a vibration gains in one step.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev
 
 from .linear import Spectrum, measure_preconditioned, measure_spectrum
 from .model import Array, Surface
-from .scheme import O_H_STRETCH, PLAIN_STEP, ROUNDING, Conditions, Scheme
+from .scheme import O_H_STRETCH, PLAIN_STEP, ROUNDING, Conditions
 from .thermostats import NIKLASSON
 
 # The gap lies this far from one harmonic of a stretch to the next: past its sum with the bends,
@@ -42,7 +38,14 @@ _KICKS_PER_CORRECTION = 0.02  # collisions in a step
 # Decay of x in one step, all tuned. Where corrections are needed the overtones are near, and a
 # broad resonance would reach them, so the firm decay is kept for a start and for an x that strays.
 _LIGHT_DECAY, _FIRM_DECAY, _DECAY_PER_COLLISION = 0.008, 0.06, 10.0
-_STRAYING, _SETTLING_STEPS = 0.007, 50
+
+
+class Filter(NamedTuple):
+    k: float
+    corrections: int
+    weights: Array  # c, for the newest x first
+    dissipation: float  # a, for a start and for an x that strays
+    steady_dissipation: float
 
 
 def quiet_filter(top: float, angle: float) -> Array:
@@ -90,7 +93,7 @@ def _corrections(conditions: Conditions) -> int:
     return 1 + (rate * step > _KICKS_PER_CORRECTION)
 
 
-def default_scheme(conditions: Conditions, spectrum: Spectrum) -> Scheme:
+def default_scheme(conditions: Conditions, spectrum: Spectrum) -> Filter:
     """`spectrum` is that of G A, with the rough G."""
     corrections = _corrections(conditions)
     stretch = conditions.step * max(conditions.stretches, default=O_H_STRETCH)
@@ -110,15 +113,4 @@ def default_scheme(conditions: Conditions, spectrum: Spectrum) -> Scheme:
     else:
         firm = decay = _FIRM_DECAY
         k_squared = _STABLE / max(spectrum.high, _LIQUID)
-    return Scheme(
-        k=math.sqrt(k_squared),
-        friction=0.0,
-        dissipation=firm,
-        dissipation_onset=_STRAYING,
-        corrections=corrections,
-        interval=spectrum,
-        weights=weights,
-        steady_dissipation=decay,
-        settling_steps=_SETTLING_STEPS,
-        preconditioned=True,
-    )
+    return Filter(math.sqrt(k_squared), corrections, weights, firm, decay)

@@ -51,3 +51,21 @@ class Preconditioned(Protocol):
 
     def precondition(self, residual: Array, fine: bool = False) -> Array:
         """G residual. G is symmetric, and has the signs of the mobility."""
+
+
+class Buffered(Surface, Protocol):
+    """A preconditioned `Surface` whose passes also work in place, on `threads` threads."""
+
+    buffers: Any  # fixed arrays: x, residual, drive and forces
+
+    @property
+    def threads(self) -> int: ...
+
+    def run_field(self) -> None:
+        """From x, find the residual."""
+
+    def run_forces(self) -> None:
+        """From x, find the residual and the forces."""
+
+    def run_preconditioner(self, fine: bool) -> None:
+        """drive = G residual."""

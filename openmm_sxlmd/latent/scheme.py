@@ -1,15 +1,15 @@
-"""From what the user asked for, and the spectrum of the system, to the constants of the motion."""
+"""From what the user asked for, and the spectrum of the system, to the paper's constants."""
 
 import math
 from typing import NamedTuple
 
 from .linear import Spectrum, chebyshev_gain
-from .model import Array
 from .thermostats import NIKLASSON, niklasson_decay
 
 THERMOSTATS = ("langevin", "nose-hoover", "none", "niklasson")
 ENERGY_FORMS = ("plain", "iel")
-EDITION = 2
+METHODS = ("filtered", "stochastic")
+EDITION = 2  # of the default motion, as a study folder records it
 PLAIN_STEP, LONGEST_STEP = 0.0005, 0.002  # ps
 ROUNDING = 1.0 + 1e-6
 O_H_STRETCH = 701.0  # rad/ps: the fastest bond of ordinary molecules
@@ -25,6 +25,7 @@ _MARGIN = 1.05  # of the interval that the corrections cover, for the same reaso
 # stretch. Up to 1 fs the band fits above the third. Beyond, it sits at 5950/cm, between the
 # stretch-bend combination and the first overtone.
 _MIDDLE_STEP, _HIGH_COUPLING, _QUIET_FREQUENCY = 0.001, 1.63, 1126.0  # ps, 1, rad/ps
+_PAPERS_FRICTION = 1e-5
 _DISSIPATION, _MOST_DISSIPATION = 0.0018, 0.018
 _ONSET = 0.0045  # water's dipoles need a drive of 0.0027 just to keep up with its atoms
 _AT_NYQUIST = abs(float(NIKLASSON[::2].sum() - NIKLASSON[1::2].sum()))
@@ -39,12 +40,11 @@ class Options(NamedTuple):
     temperature: float | None = None
     corrections: int | None = None
     energy_form: str | None = None
-    edition: int = 1  # of the defaults: a stored integrator keeps those that it was made with
+    method: str | None = None  # None is the paper's motion with the options alone
 
     @property
-    def automatic(self) -> bool:
-        """Whether `defaults.py` chooses the motion. Setting any option selects the paper's."""
-        return self.edition >= 2 and self == Options(edition=self.edition)
+    def filtered(self) -> bool:
+        return self.method == "filtered"
 
 
 class Conditions(NamedTuple):
@@ -61,26 +61,24 @@ class Scheme(NamedTuple):
     dissipation_onset: float  # it acts while the drive over the dipoles, in RMS, is above this
     corrections: int
     interval: Spectrum
-    weights: Array = NIKLASSON  # of the dissipation, newest x first
-    steady_dissipation: float = 0.0  # what acts below the onset
-    settling_steps: int = 0  # for this long after a start, the onset is taken as passed
-    preconditioned: bool = False  # whether x is driven through G, and not through M
 
 
 def longest_step(options: Options, stretches: tuple[float, ...]) -> float:
     """In ps, with `corrections` unset."""
     fastest = max(stretches, default=O_H_STRETCH)
-    if not options.automatic or fastest > _SLOWEST_HYDROGEN:
+    if not options.filtered or fastest > _SLOWEST_HYDROGEN:
         return LONGEST_STEP
     return min(_LARGEST_PHASE / fastest, _LONGEST_HEAVY_STEP)
 
 
-def check_step(options: Options, step: float, stretches: tuple[float, ...] = ()) -> None:
+def check_step(options: Options, conditions: Conditions, moving: bool) -> None:
     """Refuse a step at which molecular dipoles would go wrong in silence."""
+    step, stretches = conditions.step, conditions.stretches
+    corrections = options.corrections if moving else 1  # explicit dipoles follow any step
     if not step > 0.0:
         raise ValueError(f"The step size is {step} ps; it must be positive.")
     longest = longest_step(options, stretches)
-    if step > 10.0 * LONGEST_STEP or (step > longest * ROUNDING and options.corrections is None):
+    if step > 10.0 * LONGEST_STEP or (step > longest * ROUNDING and corrections is None):
         raise ValueError(
             f"The step size is {1e3 * step:g} fs (a plain number means picoseconds), and the "
             f"defaults hold up to {math.floor(1e4 * longest * ROUNDING) / 10:g} fs for this System "
@@ -88,7 +86,7 @@ def check_step(options: Options, step: float, stretches: tuple[float, ...] = ())
             f"hydrogenMass=3*amu and rigidWater=False, and set no option of the dipoles. Or set "
             f"`corrections` and check getDipoleError()."
         )
-    if step > PLAIN_STEP * ROUNDING and options.corrections == 0:
+    if step > PLAIN_STEP * ROUNDING and corrections == 0:
         raise ValueError(
             f"A step of {1e3 * step:g} fs is too long for corrections=0: above 0.5 fs the slowest "
             f"dipole mode resonates with bond stretches, and the dipoles go wrong with no other "
@@ -139,9 +137,14 @@ def choose_scheme(options: Options, conditions: Conditions, spectrum: Spectrum) 
         spread = 1.0 / (chebyshev_gain(interval, corrections) * chebyshev_gain(interval, 1))
         softest, stiffest = 1.0 - spread, 1.0 + spread
 
+    papers = options.method == "stochastic" and options.thermostat == "langevin"
+    if papers and options.friction is None and not corrections:  # and so nothing is added to it
+        options = options._replace(friction=_PAPERS_FRICTION)
     friction = options.friction
     if friction is None:
-        friction = 1e-5 if not corrections else 4e-4 if _is_long(conditions.step) else 3e-5
+        friction = (
+            _PAPERS_FRICTION if not corrections else 4e-4 if _is_long(conditions.step) else 3e-5
+        )
     dissipation = onset = 0.0
     if options.friction is None and options.thermostat != "none" and conditions.collision_rate:
         # The atoms' random kicks heat the dipoles, and friction enough to cool them would drain

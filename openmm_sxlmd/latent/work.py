@@ -3,48 +3,92 @@
 Dipoles that miss the solution x* by d change the forces by (d rho / dr)' d. Since rho stays zero
 at x*, the power of that change is d . A dx*/dt = -rho . dx*/dt. The dipoles in use may stand for
 x* here, as their error only adds a total derivative.
+
+Much of that work is done near the dipoles' own frequency, at 2 to 2.6 radians a step, where a short
+finite difference sees little of dx/dt. So with c(n) the change of the dipoles in step n,
+
+    dt dx/dt (n) = w sum_j (-b)^j (c(n + 1 + j) + c(n - j))
+
+which is right to 10% up to 2.6 radians. The sum over the steps then needs only two decaying
+*echoes*, of the past residuals and of the past changes.
 """
 
 from collections import deque
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from .cg import dot
+from ..simd.jit import kernel
+from ..simd.team import Phase, Program, share
 from .model import Array
+from .state import LatentState
 
-# The weights of x(n + j) - x(n - j) in the change of x over a step, for j = 1, 2. They are right
-# to 3% up to 1.4 radians a step, which is the most that a bond may gain.
-_SHORT_STENCIL = 0.75, -0.125
+_DECAY, _WEIGHT = 0.47, 0.68  # b and w
 _BLOCK = 0.1  # ps, about the time over which the work is correlated
 _FEWEST_BLOCKS, _MOST_BLOCKS = 8, 1000
+
+
+class Sizes(NamedTuple):
+    drive_squared: float
+    used_squared: float
+    work: float  # kJ/mol in this step
+    first_work: float  # the share of the first set of dipoles
+
+
+@kernel
+def gauge_step(
+    part: int, turn: Array, now: tuple, dipoles: Array, echoes: Array, sums: Array
+) -> None:
+    """Keep the dipoles of `now`, which are followed by their residual and their drive."""
+    new, old = turn[0], 1 - turn[0]
+    first, last = share(dipoles.shape[2], part, len(sums))
+    for n in range(dipoles.shape[1]):
+        used, residual, drive = now[0][n, first:last], now[1][n, first:last], now[2][n, first:last]
+        before, kept = dipoles[old, n, first:last], dipoles[new, n, first:last]
+        residuals, next_residuals = echoes[old, 0, n, first:last], echoes[new, 0, n, first:last]
+        changes, next_changes = echoes[old, 1, n, first:last], echoes[new, 1, n, first:last]
+        drive_squared = used_squared = overlap = 0.0
+        for i in range(len(used)):
+            change = used[i] - before[i]
+            echo = change - _DECAY * changes[i]
+            overlap += change * residuals[i] + residual[i] * echo
+            next_residuals[i], next_changes[i] = residual[i] - _DECAY * residuals[i], echo
+            drive_squared += drive[i] * drive[i]
+            used_squared += used[i] * used[i]
+            kept[i] = used[i]
+        sums[part, n, 0], sums[part, n, 1] = drive_squared, used_squared
+        sums[part, n, 2] = -_WEIGHT * overlap
+
+
+class Gauge:
+    """Takes a step's dipoles into the state, and measures them."""
+
+    def __init__(self, state: LatentState, now: tuple[Array, ...], sets: int, threads: int) -> None:
+        self._turn, self._sums = np.zeros(1, np.int64), np.zeros((threads, sets, 8))
+        rings = state.dipoles.reshape(2, sets, -1), state.echoes.reshape(2, 2, sets, -1)
+        flat = tuple(values.reshape(sets, -1) for values in now)
+        call = (gauge_step, self._turn, flat, *rings, self._sums)
+        self._program = Program([Phase("gauge", threads, [call])], threads)
+
+    def __call__(self, step: int) -> Sizes:
+        self._turn[0] = step % 2
+        self._program()
+        first, *rest = np.add.reduce(self._sums).tolist()
+        second = rest[0] if rest else (0.0, 0.0, 0.0)
+        return Sizes(first[0] + second[0], first[1] + second[1], first[2] + second[2], first[2])
 
 
 class WorkMeter:
     """`powers` holds the mean power, in kJ/mol/ps, of each of the latest blocks of steps."""
 
-    def __init__(self, stencil: Sequence[float] = _SHORT_STENCIL, block: float = _BLOCK) -> None:
-        self._stencil, self._block = stencil, block
+    def __init__(self) -> None:
         self.powers: deque[float] = deque(maxlen=_MOST_BLOCKS)
-        self._dipoles: deque[Array] = deque(maxlen=2 * len(stencil) + 1)
-        self._residuals: deque[Array] = deque(maxlen=len(stencil) + 1)
         self._work = self._time = 0.0
 
-    def interrupt(self) -> None:
-        """The next step does not follow the last."""
-        self._dipoles.clear()
-
-    def add(self, used: Array, residual: Array, step: float) -> bool:
-        """Take in one step, and tell whether it ends a block. The arrays are not copied."""
-        self._dipoles.append(used.ravel())
-        self._residuals.append(residual.ravel())
-        x, middle, rho = self._dipoles, len(self._stencil), self._residuals[0]
-        if len(x) <= 2 * middle:
-            return False
-        for j, weight in enumerate(self._stencil, 1):
-            self._work -= weight * float(dot(rho, x[middle + j]) - dot(rho, x[middle - j]))
-        self._time += step
-        if self._time < self._block - 0.5 * step:
+    def add(self, work: float, step: float) -> bool:
+        """Take in one step, and tell whether it ends a block."""
+        self._work, self._time = self._work + work, self._time + step
+        if self._time < _BLOCK - 0.5 * step:
             return False
         self.powers.append(self._work / self._time)
         self._work = self._time = 0.0

@@ -1,4 +1,4 @@
-"""What OpenMM sees. Imports point down: these modules, `conversion`, `forces`, `stepping`.
+"""What OpenMM sees. Imports point down: these modules, `conversion`, `stepping`, `forces`.
 
 Importing any part of it installs all the wraps that `openmm_internals.py` lists.
 """

@@ -6,17 +6,32 @@ from contextlib import contextmanager
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
 import openmm as mm
 
 from .conversion.copies import link_to_origin
+from .conversion.mark import MARKING
 from .conversion.reading import engine_for, is_ours
-from .forces.engine import Engine, engine_of, engine_stepped_by
-from .openmm_internals import forces_replaced, load_numpy_interface, system_of, unwrapped, wraps
-from .stepping.program import PARAMETERS, IntegratorSettings, current_integrator
+from .forces.engine import Engine, engine_of, engine_stepped_by, engines_using
+from .openmm_internals import (
+    exchange_objects,
+    load_numpy_interface,
+    set_system_of,
+    system_of,
+    take_force,
+    unwrapped,
+    wraps,
+)
+from .private_system import PrivateSystem
+from .stepping import released
+from .stepping.program import SETTINGS, SHIFT, STAMP, all_within, current_integrator, values_in
 from .stepping.signals import signals_deferred
+from .stepping.splitting import Splitting, velocities_after
+from .stepping.step import Stepper, attach_steppers, stepper_of, steppers_of
 
 Stock = Callable[..., Any]
 _reinitialize = unwrapped(mm.Context, "reinitialize")
+_PARAMETERS = {SETTINGS: 0.0, STAMP: 0.0, **released.PARAMETERS}
 _ENERGY = ("energy", "getEnergy")  # the fourth and the thirteenth argument of getState
 _NOT_ITS_SYSTEM = (
     "This openmm_sxlmd integrator belongs to no Context of a converted System. Make the Context or "
@@ -45,91 +60,167 @@ def evaluating(engine: Engine) -> Iterator[dict[int, Any]]:
         yield signals
 
 
-def _new_engine(system: Any, integrator: Any) -> Engine:
-    if (settings := IntegratorSettings.of(current_integrator(integrator))) is not None:
-        settings.check_constraints(system)
+def _new_engine(system: Any) -> Engine:
     with as_openmm_errors():
         engine = engine_for(system)
     link_to_origin(engine, system)
     return engine
 
 
+def _attach(context: Any, engine: Engine) -> None:
+    engine.attach(context, all_within(context.getIntegrator()))
+    attach_steppers(context, engine)
+
+
 @wraps("make context")
 def _make_context(stock: Stock, self: Any, *arguments: Any) -> None:
     if len(arguments) < 2 or not is_ours(arguments[0]):
-        if arguments[1:] and IntegratorSettings.of(current_integrator(arguments[1])) is not None:
+        if arguments[1:] and values_in(current_integrator(arguments[1])):
             raise mm.OpenMMException(_NOT_ITS_SYSTEM)
         stock(self, *arguments)
         return
-    system, integrator = arguments[:2]
-    engine = _new_engine(system, integrator)
-    forces = engine.forces_for_context()
-    with signals_deferred(), forces_replaced(system, forces):
-        stock(self, *arguments)
+    system, integrator, *rest = arguments
+    released.upgrade_integrator(integrator)  # in case it was loaded before this package was
+    engine = _new_engine(system)
+    private = PrivateSystem(system, engine.forces_for_context(_PARAMETERS))
+    with signals_deferred():
+        stock(self, private.system, integrator, *rest)
+    self._sxlmd_private = private
+    set_system_of(self, system)
     with as_openmm_errors():
-        engine.attach(self)
+        _attach(self, engine)
+
+
+@wraps("get system")
+def _get_system(stock: Stock, self: Any) -> Any:
+    return stock(self) if engine_of(self) is None else system_of(self)
+
+
+@wraps("remove force")
+def _remove_force(stock: Stock, self: Any, index: Any) -> None:
+    with MARKING:
+        if engines := engines_using(self.getForce(index)):
+            force = take_force(self, index)
+            for engine in engines:
+                engine.removed.append(force)
+        stock(self, index)
 
 
 def _rebuild(context: Any, engine: Engine, preserve: bool) -> None:
-    forces, old = engine.forces_for_context(), engine_of(context)
+    forces = engine.forces_for_context(_PARAMETERS)
+    former = context._sxlmd_private.follow(system_of(context), forces), engine_of(context)
     context._sxlmd_engine = engine  # from here on OpenMM may refer to its forces
-    with forces_replaced(system_of(context), forces):
-        _reinitialize(context, preserve)
-    del old  # kept until now, since OpenMM still referred to its forces
-    engine.attach(context)
-    engine.state_was_loaded()
+    _reinitialize(context, preserve)
+    del former  # kept until now, since OpenMM still referred to those forces
+    _attach(context, engine)
+    for stepper in steppers_of(context).values():
+        stepper.state_was_loaded()
 
 
 @wraps("reinitialize")
 def _read_system_again(stock: Stock, self: Any, preserveState: bool = False) -> None:
-    system = self.getSystem() if engine_of(self) is None else system_of(self)
-    if engine_of(self) is None and not is_ours(system):
+    if engine_of(self) is not None:
+        engine = _new_engine(system_of(self))
+        with signals_deferred(), as_openmm_errors():
+            _rebuild(self, engine, preserveState)
+    elif is_ours(self.getSystem()):
+        _convert(self, preserveState)
+    else:
         stock(self, preserveState)
-        return
-    engine = _new_engine(system, self.getIntegrator())
-    with signals_deferred(), as_openmm_errors():
-        _rebuild(self, engine, preserveState)
+
+
+def _convert(context: Any, preserve: bool) -> None:
+    """Remake a stock Context whose System has been converted since. It lacks a private System."""
+    integrator, platform = context.getIntegrator(), context.getPlatform()
+    names = platform.getPropertyNames()
+    properties = {name: platform.getPropertyValue(context, name) for name in names}
+    twin = mm.XmlSerializer.clone(integrator)  # which is free of the old Context
+    fresh = mm.Context(system_of(context), twin, platform, properties)
+    if preserve:
+        fresh.loadCheckpoint(context.createCheckpoint())
+    exchange_objects(context, fresh)
+    exchange_objects(integrator, twin)
+    context._sxlmd_private, integrator._sxlmd_former = fresh._sxlmd_private, twin
+    _attach(context, fresh._sxlmd_engine)
+
+
+def _leapfrog_of(context: Any) -> tuple[Stepper | None, float]:
+    """Our current integrator's stepper, and the ps that a single inner step keeps it behind by."""
+    if (stepper := stepper_of(context)) is None:
+        return None, 0.0
+    splitting = Splitting.of(stepper.integrator, stepper.settings)
+    return stepper, 0.5 * splitting.dt if splitting.inner_steps == 1 else 0.0
 
 
 @wraps("get state")
 def _get_state(stock: Stock, self: Any, *arguments: Any, **keywords: Any) -> Any:
     engine = engine_of(self)
-    if engine is None or engine.is_stepping:
+    if engine is None or engine.within_step is not None:
         return stock(self, *arguments, **keywords)
     with evaluating(engine):
         if any(arguments[3:4] + arguments[12:13]) or any(map(keywords.get, _ENERGY)):
-            with as_openmm_errors():
-                engine.prepare_kinetic_energy()
+            _shift_kinetic_energy(self, engine)
         return stock(self, *arguments, **keywords)
 
 
+def _shift_kinetic_energy(context: Any, engine: Engine) -> None:
+    """As `VerletIntegrator` does, report it at the time of the positions."""
+    stepper, behind = _leapfrog_of(context)
+    if stepper is None:
+        return
+    integrator, shifting = stepper.integrator, bool(behind) and stepper.bath is None
+    if shifting:
+        groups = integrator.getIntegrationForceGroups()
+        now, later = velocities_after(context, behind, engine.masses, groups)
+        integrator.setPerDofVariableByName(SHIFT, later - now)
+    elif stepper.shifted:
+        integrator.setPerDofVariableByName(SHIFT, np.zeros((len(engine.masses), 3)))
+    stepper.shifted = shifting
+
+
+@wraps("draw velocities")
+def _draw_velocities(stock: Stock, self: Any, *arguments: Any) -> None:
+    engine, behind = engine_of(self), _leapfrog_of(self)[1]
+    _guarded(engine, stock, self, *arguments)
+    if engine is not None and behind:
+        with evaluating(engine):
+            self.setVelocities(velocities_after(self, -behind, engine.masses, -1)[1])
+
+
 @contextmanager
-def _loading(context: Any) -> Iterator[None]:
+def _loading(context: Any, with_parameters: bool) -> Iterator[None]:
+    if (engine := engine_of(context)) is None:
+        yield
+        return
+    if with_parameters:
+        context.setParameter(released.LOOP, 0.0)
     try:
         yield
     finally:
-        if (engine := engine_of(context)) is not None:
-            engine.state_was_loaded()
+        for stepper in steppers_of(context).values():
+            stepper.state_was_loaded()
+        with evaluating(engine), as_openmm_errors():
+            released.upgrade_state(context)
 
 
 @wraps("load checkpoint")
 def _load_checkpoint(stock: Stock, self: Any, checkpoint: Any) -> None:
-    with _loading(self):
+    with _loading(self, True):
         stock(self, checkpoint)
 
 
 @wraps("set state")
 def _set_state(stock: Stock, self: Any, state: Any) -> None:
-    with _loading(self):
+    types = state.getDataTypes() if isinstance(state, mm.State) else 0
+    with _loading(self, bool(types & mm.State.Parameters)):
         try:
             stock(self, state)
         except mm.OpenMMException:
-            engine = engine_of(self)
-            ours = engine is not None and engine.stepper_of(self.getIntegrator()) is not None
-            if (fitting := _fitted(state, engine is not None, ours)) is None:
+            ours = stepper_of(self) is not None
+            if (fitting := _fitted(state, engine_of(self) is not None, ours)) is None:
                 raise
             stock(self, fitting)
-            for name, default in PARAMETERS.items() if ours else ():
+            for name, default in _PARAMETERS.items() if ours else ():
                 self.setParameter(name, default)
 
 
@@ -156,7 +247,7 @@ def _fitted(state: Any, our_system: bool, our_integrator: bool) -> Any:
 def _step(stock: Stock, self: Any, steps: Any) -> None:
     engine = engine_stepped_by(self)
     if engine is None:
-        if IntegratorSettings.of(current_integrator(self)) is not None:
+        if values_in(current_integrator(self)):
             raise mm.OpenMMException(_NOT_ITS_SYSTEM)
         stock(self, steps)
         return
@@ -164,8 +255,8 @@ def _step(stock: Stock, self: Any, steps: Any) -> None:
     while steps > 0:
         with evaluating(engine) as signals, as_openmm_errors():
             engine.check_before_dynamics()
-            if (stepper := engine.stepper_of(self)) is not None:
-                steps -= engine.run(stepper, steps, signals)
+            if (stepper := stepper_of(engine.context, self)) is not None:
+                steps -= stepper.run(steps, signals)
             else:
                 while steps > 0 and not signals:
                     stock(self, 1)

@@ -1,7 +1,6 @@
 """The integrators that move the induced dipoles instead of solving for them."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -9,9 +8,10 @@ import numpy as np
 import openmm as mm
 from openmm import unit
 
-from ..latent.dynamics import temperature_of
 from ..latent.model import Array
-from ..latent.scheme import LONGEST_STEP, PLAIN_STEP, check_step
+from ..latent.scheme import LONGEST_STEP, PLAIN_STEP, Conditions, check_step
+from ..latent.state import temperature_of
+from ..latent.stochastic import StochasticMotion
 from .conversion.mark import Mark, mark_of, refresh_mark, set_mark
 from .conversion.reading import fingerprint_of
 from .conversion.refusals import check_supported
@@ -24,11 +24,15 @@ from .openmm_internals import unwrapped, wraps
 from .options import read_options
 from .stepping.accuracy import Accuracy, force_error, measure_accuracy
 from .stepping.bath import Bath, attach, stored_bath
-from .stepping.program import VERSION, IntegratorSettings, write_program
+from .stepping.program import IntegratorSettings, write_program
+from .stepping.released import upgrade_integrator
 from .stepping.run_state import RunState
+from .stepping.splitting import Splitting
+from .stepping.step import Stepper, stepper_of
 from .stepping.storage import OTHER_SYSTEM, add_storage
 from .units import DIPOLE_UNIT, GAS_CONSTANT, masses_of, number, plain, whole
 
+_STEERING = {"a": unit.dimensionless, "b": unit.dimensionless, "kT": unit.kilojoule_per_mole}
 _LIGHT = 5.0  # daltons: hydrogen, even when repartitioned
 
 
@@ -91,6 +95,7 @@ def _with_our_class(stock: Callable[..., Any], *arguments: Any, **keywords: Any)
         refresh_mark(given)
     copied = stock(*arguments, **keywords)
     refresh_mark(copied)
+    upgrade_integrator(copied)
     if (settings := IntegratorSettings.of(copied)) is not None:
         copied.__class__ = SXLMDLangevinIntegrator if settings.langevin else SXLMDIntegrator
         if settings.langevin:
@@ -116,26 +121,17 @@ class _Integrator(mm.CustomIntegrator):
         inner = None if inner is None else whole("innerSteps", inner, 1)
         options = read_options(**given)
         if molecular:
-            checked = options if mark.moving else options._replace(corrections=1)
-            check_step(checked, step, stretch_frequencies(system))
+            check_step(
+                options, Conditions(step, 0.0, True, stretch_frequencies(system)), mark.moving
+            )
         andersen = [f for f in system.getForces() if isinstance(f, mm.AndersenThermostat)]
         settings = IntegratorSettings(
             options,
             langevin,
-            system.getNumConstraints() > 0,
             sum(plain(force.getDefaultCollisionFrequency()) for force in andersen),
             inner if molecular else inner or 1,
             _longest_inner_step(system),
-            VERSION,
         )
-        if settings.inner_count_at(step) > 1 and any(
-            map(system.isVirtualSite, range(system.getNumParticles()))
-        ):
-            warnings.warn(
-                "OpenMM does not move virtual sites between inner steps. AMOEBA's nonbonded forces "
-                "are not affected, but any other force on a virtual site needs innerSteps=1.",
-                stacklevel=3,
-            )
         super().__init__(step)
         write_program(self, settings)
         add_storage(self, system.getNumParticles(), math.prod(mark.latent_shape))
@@ -162,14 +158,16 @@ class _Integrator(mm.CustomIntegrator):
             raise mm.OpenMMException(OTHER_SYSTEM)
         super().step(steps)
 
+    def _stepper(self) -> Stepper | None:
+        engine = engine_stepped_by(self)
+        return None if engine is None else stepper_of(engine.context, self)
+
     def _last_step(self) -> tuple[RunState, Any] | None:
         """With the Context's latent part, tuned as it was for that step."""
-        engine = engine_stepped_by(self)
-        stepper = None if engine is None else engine.stepper_of(self)
-        if engine is None or stepper is None or (run := stepper.driver.last_step()) is None:
+        if (stepper := self._stepper()) is None or (run := stepper.driver.last_step()) is None:
             return None
-        part: Any = engine.latent
-        part.tune(stepper.last_parameters or engine.context.getParameters())
+        part: Any = stepper.engine.latent
+        part.tune(stepper.parameters or stepper.engine.context.getParameters())
         return run, part
 
     def _require_step(self) -> tuple[RunState, Any]:
@@ -185,8 +183,9 @@ class _Integrator(mm.CustomIntegrator):
 
     def _force_error(self) -> Array:
         """The last step's forces less the converged ones, at the positions that it began at."""
-        last, engine = self._require_step(), cast(Any, engine_stepped_by(self))
-        return force_error(*last, engine.stepper_of(self).driver.last_forces)
+        last, driver = self._require_step(), cast(Stepper, self._stepper()).driver
+        kept = driver.outcome if isinstance(driver.motion, StochasticMotion) else None
+        return force_error(*last, None if kept is None else kept.forces)
 
     def getInducedDipoles(self) -> Any:
         """The dipoles behind the last step's forces, as an (N, 3) Quantity.
@@ -195,7 +194,7 @@ class _Integrator(mm.CustomIntegrator):
         the result is its x, as a plain array.
         """
         run, part = self._require_step()
-        x = run.latent.used
+        x = run.used
         return unit.Quantity(x.sum(axis=0), DIPOLE_UNIT) if part.molecular else np.array(x)
 
     def getAuxTemperature(self) -> unit.Quantity:
@@ -203,7 +202,7 @@ class _Integrator(mm.CustomIntegrator):
         if (last := self._last_step()) is None:
             return 0.0 * unit.kelvin
         run, part = last
-        return temperature_of(run.latent.y, part.surface.mobility) / GAS_CONSTANT * unit.kelvin
+        return temperature_of(run.y, part.surface.mobility) / GAS_CONSTANT * unit.kelvin
 
     def getDipoleError(self) -> float:
         """The RMS distance of `getInducedDipoles()` from the converged dipoles, over their RMS.
@@ -216,12 +215,14 @@ class _Integrator(mm.CustomIntegrator):
 class SXLMDIntegrator(_Integrator):
     """Constant-energy dynamics, in place of `VerletIntegrator`.
 
-    The atoms take leapfrog steps. With no option of the dipoles set, their motion is chosen from
-    the System and the step, as `latent/defaults.py` describes. Setting `corrections`, `energyForm`
-    or any option that begins with `aux` selects the paper's motion. With rho the residual field,
-    k = sqrt(2 auxCoupling) and c = exp(-auxFriction k), each dipole x then takes the BAOAB step
+    With one inner step the atoms take leapfrog steps, and with more those of `MTSIntegrator`. The
+    dipoles move by one of two methods. The filtered motion, which is the default, is described in
+    `latent/filtered.py`. Stochastic XLMD is the paper's: with rho the residual field,
+    k = sqrt(2 auxCoupling) and c = exp(-auxFriction k), each dipole x takes the BAOAB step
 
         y += k/2 alpha rho;  x += k/2 y;  y = c y + noise;  x += k/2 y;  y += k/2 alpha rho
+
+    Setting `corrections`, `energyForm` or any option that begins with `aux` also selects it.
 
     Parameters
     ----------
@@ -230,6 +231,9 @@ class SXLMDIntegrator(_Integrator):
         their handles and indices, and every Context made from it later runs on our kernels.
     stepSize
         Up to 2 fs, or 3 fs with heavy hydrogens (`hydrogenMass=3*amu` in `createSystem`).
+    method
+        "filtered" or "stochastic". The second is the paper's recommended setting, with
+        energyForm="iel" and, up to 0.5 fs, a friction of 1e-5 alone. The options below override it.
     precision
         "mixed" (the default) or "double", as in `convertSystem`.
     threads
@@ -261,6 +265,7 @@ class SXLMDLangevinIntegrator(_Integrator):
     """Constant-temperature dynamics, in place of `LangevinMiddleIntegrator`.
 
     `temperature` and `frictionCoeff` are the atoms'. The options are those of `SXLMDIntegrator`.
+    The global variables `kT`, `a` and `b` steer the bath as they do in `MTSLangevinIntegrator`.
     """
 
     def __init__(
@@ -288,4 +293,40 @@ class SXLMDLangevinIntegrator(_Integrator):
 
     def setFriction(self, frictionCoeff: Any) -> None:
         self._bath.friction = number("frictionCoeff", frictionCoeff, unit.picosecond**-1)
+        self._bath.noise = None
+        self._bath.write(self)
+
+    # A checkpoint has no room for more variables, so those of MTSLangevinIntegrator are the bath's.
+
+    def _inner_step(self) -> float:
+        return Splitting.of(self, cast(IntegratorSettings, IntegratorSettings.of(self))).h
+
+    def _variable_names(self) -> list[str]:
+        own = map(super().getGlobalVariableName, range(super().getNumGlobalVariables()))
+        return [*_STEERING, *own]
+
+    def getNumGlobalVariables(self) -> int:
+        return len(self._variable_names())
+
+    def getGlobalVariableName(self, index: int) -> str:
+        if not 0 <= index < len(names := self._variable_names()):
+            raise mm.OpenMMException("Index out of range")
+        return names[index]
+
+    def getGlobalVariable(self, index: int) -> float:
+        return self.getGlobalVariableByName(self.getGlobalVariableName(index))
+
+    def setGlobalVariable(self, index: int, value: Any) -> None:
+        self.setGlobalVariableByName(self.getGlobalVariableName(index), value)
+
+    def getGlobalVariableByName(self, name: str) -> float:
+        if name not in _STEERING:
+            return super().getGlobalVariableByName(name)
+        return self._bath.variables(self._inner_step())[name]
+
+    def setGlobalVariableByName(self, name: str, value: Any) -> None:
+        if name not in _STEERING:
+            super().setGlobalVariableByName(name, value)
+            return
+        self._bath.steer(name, number(name, value, _STEERING[name]), self._inner_step())
         self._bath.write(self)

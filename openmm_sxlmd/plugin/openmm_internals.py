@@ -8,10 +8,8 @@ import ctypes
 import functools
 import inspect
 import re
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,16 +73,26 @@ def address(thing: Any) -> int:
 
 
 def system_of(context: Any) -> Any:
-    """The Python object that the Context was made from, which `getSystem` does not return."""
+    """The Python object that the Context keeps alive as its System."""
     return context._system
 
 
+def set_system_of(context: Any, system: Any) -> None:
+    context._system = system
+
+
+def exchange_objects(first: Any, second: Any) -> None:
+    """Let each of two Python objects stand for the other's C++ object."""
+    first.this, second.this = second.this, first.this
+
+
+get_state = unwrapped(mm.Context, "getState")
 _state_box = unwrapped(mm.State, "getPeriodicBoxVectors")
 
 
-def vectors_of(state: Any, kind: int) -> Array:
-    """The positions, velocities or forces of a State, as a new array."""
-    vectors = np.empty((state._getNumParticles(), 3))
+def vectors_of(state: Any, kind: int, out: Array | None = None) -> Array:
+    """The positions, velocities or forces of a State, in `out` or else in a new array."""
+    vectors = np.empty((state._getNumParticles(), 3)) if out is None else out
     state._getVectorAsNumpy(kind, vectors)
     return vectors
 
@@ -102,7 +110,6 @@ def load_numpy_interface() -> None:
 
 _WORD = ctypes.sizeof(ctypes.c_void_p)
 _SYSTEM_WORDS = 22  # a table of methods, a box and four vectors
-_replacing = threading.RLock()
 
 
 def _find_force_list() -> int:
@@ -123,25 +130,28 @@ def _find_force_list() -> int:
 _FORCE_LIST = _find_force_list()
 
 
-@contextmanager
-def forces_replaced(system: Any, forces: Sequence[Any]) -> Iterator[None]:
-    """Let a System list these forces for a moment, without owning them or freeing its own.
+def _force_list(system: Any) -> Any:
+    return (ctypes.c_size_t * 3).from_address(address(system) + _FORCE_LIST)
 
-    A Context asks its System for forces only as it is made, and keeps references to them. So the
-    kernels can stand in for stock forces in one Context, and the System stays as the script built
-    it. The public interface cannot do this, because `removeForce` frees the force.
+
+def lend_forces(system: Any, forces: Sequence[Any]) -> Any:
+    """Let a System that owns no forces list these, for as long as the result is kept.
+
+    The public interface cannot do this, because a System frees its forces. So lend it none before
+    it is itself freed.
     """
     pointers = (ctypes.c_size_t * len(forces))(*map(address, forces))
-    start = ctypes.addressof(pointers)
-    end = start + ctypes.sizeof(pointers)
-    with _replacing:
-        vector = (ctypes.c_size_t * 3).from_address(address(system) + _FORCE_LIST)
-        own = list(vector)
-        try:
-            vector[:] = [start, end, end]
-            yield
-        finally:
-            vector[:] = own
+    start = ctypes.addressof(pointers) if forces else 0
+    _force_list(system)[:] = [start, *[start + ctypes.sizeof(pointers)] * 2]
+    return pointers, list(forces)
+
+
+def take_force(system: Any, index: int) -> Any:
+    """Take a force from a System into Python's care, and leave one of no effect in its place."""
+    force, substitute = system.getForce(index), mm.CustomExternalForce("0")
+    ctypes.c_size_t.from_address(_force_list(system)[0] + index * _WORD).value = address(substitute)
+    force.thisown, substitute.thisown = True, False
+    return force
 
 
 class Wrap(NamedTuple):
@@ -164,9 +174,14 @@ def _multipole(method: str) -> Wrap:
 WRAPS = {
     "count forces": Wrap(("System.getNumForces",), "our mark is no force of the script's"),
     "add force": Wrap(("System.addForce",), "our mark stays last, so that indices are stock's"),
+    "remove force": Wrap(("System.removeForce",), "a Context of ours may still use the force"),
+    "get system": Wrap(("Context.getSystem",), "the Context itself has a private System"),
     "make context": Wrap(("Context.__init__",), "the kernels stand in for the stock forces"),
     "reinitialize": Wrap(("Context.reinitialize",), "it reads the System anew"),
-    "get state": Wrap(("Context.getState",), "the kinetic energy needs our forces' half kick"),
+    "get state": Wrap(("Context.getState",), "a leapfrog's kinetic energy needs half a kick"),
+    "draw velocities": Wrap(
+        ("Context.setVelocitiesToTemperature",), "a leapfrog's velocities lack half a kick"
+    ),
     "set state": Wrap(
         ("Context.setState",),
         "states must pass between us and stock OpenMM, and must not bring a bath with them",
@@ -178,7 +193,7 @@ WRAPS = {
     ),
     "step to": Wrap(_all_with("stepTo", mm.Integrator), "signal handlers must wait for it"),
     "evaluate in context": Wrap(
-        ("Context.setVelocitiesToTemperature", "LocalEnergyMinimizer.minimize"),
+        ("LocalEnergyMinimizer.minimize",),
         "a signal handler must not run inside one of our callbacks",
     ),
     "evaluate for force": Wrap(

@@ -4,12 +4,13 @@ from typing import Any
 
 from openmm import unit
 
-from ..latent.scheme import EDITION, ENERGY_FORMS, THERMOSTATS, Options
+from ..latent.scheme import ENERGY_FORMS, METHODS, THERMOSTATS, Options
 from .units import GAS_CONSTANT, number, whole
 
 
 def read_options(
     *,
+    method: str | None = None,
     auxFriction: Any = None,
     auxCoupling: Any = None,
     auxTemperature: Any = None,
@@ -20,9 +21,19 @@ def read_options(
 ) -> Options:
     if unknown:
         raise TypeError(
-            f"Unknown option {', '.join(unknown)}. The options are auxFriction, auxCoupling, "
-            f"auxTemperature, auxThermostat, corrections, energyForm, innerSteps, precision and "
-            f"threads."
+            f"Unknown option {', '.join(unknown)}. The options are method, auxFriction, "
+            f"auxCoupling, auxTemperature, auxThermostat, corrections, energyForm, innerSteps, "
+            f"precision and threads."
+        )
+    if method not in (None, *METHODS):
+        raise ValueError(f"method must be one of {METHODS}, but is {method!r}.")
+    given = auxFriction, auxCoupling, auxTemperature, auxThermostat, corrections, energyForm
+    if all(value is None for value in given):
+        method = method or "filtered"
+    elif method == "filtered":
+        raise ValueError(
+            "method='filtered' has no options: corrections, energyForm and those that begin with "
+            "'aux' belong to Stochastic XLMD. Remove them, or choose method='stochastic'."
         )
     if auxThermostat not in (None, *THERMOSTATS):
         raise ValueError(f"auxThermostat must be one of {THERMOSTATS}, but is {auxThermostat!r}.")
@@ -39,6 +50,6 @@ def read_options(
         None if auxCoupling is None else number("auxCoupling", auxCoupling, zero=False),
         auxTemperature,
         None if corrections is None else whole("corrections", corrections, 0),
-        energyForm,
-        EDITION if auxThermostat is None else 1,  # a named thermostat means its plain scheme
+        energyForm or ("iel" if method == "stochastic" else None),
+        method,
     )

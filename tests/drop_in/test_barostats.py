@@ -4,7 +4,7 @@ import cases
 import numpy as np
 import openmm as mm
 import pytest
-from cases import FS, dipole_error_from_stock, dynamics_of, plain, positions_of, running
+from cases import FS, dipole_error_from_stock, driver_of, plain, positions_of, running
 
 BAROSTATS = {
     "isotropic": lambda: mm.MonteCarloBarostat(1, 298, 5),
@@ -31,7 +31,7 @@ def test_the_box_moves_and_the_dipoles_follow(name, step):
     context, integrator = running(case, step, cases.langevin, "mixed")
     integrator.step(151)
     assert 1e-5 < abs(volume_of(context) / 1.5**3 - 1) < 0.1
-    assert dynamics_of(integrator).state.age == 151  # never started afresh
+    assert driver_of(integrator).run.age == 151  # never started afresh
     assert dipole_error_from_stock(case, context, integrator) < 0.01
 
 

@@ -96,7 +96,7 @@ def test_setters_take_quantities_and_act_at_once():
 
 @pytest.mark.parametrize("rigid", [False, True], ids=["kernels' loop", "OpenMM's loop"])
 def test_the_clock_follows_a_new_step_and_a_whole_float_counts_steps(rigid):
-    context, integrator = running(cases.droplet(rigidWater=rigid), FS)
+    context, integrator = running(cases.chained() if rigid else cases.droplet(), FS)
     integrator.step(3)
     integrator.setStepSize(2 * FS)
     integrator.step(2.0)

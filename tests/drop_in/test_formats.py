@@ -4,7 +4,9 @@ Every sample holds 8 waters after 20 steps, and the positions after 20 more. The
 format 2 also has alchemical atoms and an applied field.
 """
 
+import base64
 import gzip
+import json
 import pickle
 import subprocess
 import sys
@@ -15,6 +17,7 @@ import cases
 import numpy as np
 import openmm as mm
 import pytest
+import stored_runs
 from cases import FS, context_of, plain, positions_of
 
 import openmm_sxlmd as sx
@@ -83,6 +86,47 @@ def test_a_script_run_again_continues_from_what_format_1_saved(in_place, kind):
     assert distance_from(context, "format-1", "langevin-later.txt") < 2e-4
 
 
+@pytest.mark.parametrize("version", ["format-2"])
+@pytest.mark.parametrize("name", stored_runs.RUNS)
+def test_a_script_run_again_keeps_to_the_stored_trajectory(version, name):
+    """Where a solver meets the constraints, it does so to its tolerance of 1e-5 of 0.1 nm."""
+    stored = json.loads(content(version, "runs.json.gz"))[name]
+    for kind in ("state", "checkpoint"):
+        context, integrator = stored_runs.started(name)
+        if kind == "checkpoint" and mm.__version__ == stored["openmm"]:
+            context.loadCheckpoint(base64.b64decode(stored["checkpoint"]))
+        elif "warm" not in name:  # only a checkpoint holds OpenMM's random numbers
+            context.setState(mm.XmlSerializer.deserialize(stored["state"]))
+        else:
+            continue
+        assert np.array_equal(plain(integrator.getInducedDipoles()), stored["dipoles"])
+        assert cases.total_energy(context) == pytest.approx(stored["energy"], abs=0.1)
+        integrator.step(stored_runs.AFTER)
+        distance = np.abs(positions_of(context) - stored["later"]).max()
+        assert distance < (1e-6 if "HBonds" in name else 1e-8)
+
+
+def test_a_released_integrator_runs_inside_another_and_if_loaded_before_this_package():
+    text = content("format-1", "integrator.xml").decode()
+    system, state = (
+        mm.XmlSerializer.deserialize(content("format-1", f"{name}.xml").decode())
+        for name in ("system", "state")
+    )
+    compound = mm.CompoundIntegrator()
+    root = ElementTree.fromstring(mm.XmlSerializer.serialize(state))
+    inner = root.find("IntegratorParameters")
+    root.remove(inner)
+    ElementTree.SubElement(root, "IntegratorParameters", currentIntegrator="0", version="1").append(
+        inner
+    )
+    state = mm.XmlSerializer.deserialize(ElementTree.tostring(root, "unicode"))
+    compound.addIntegrator(mm.XmlSerializer.deserialize.__wrapped__(text))
+    context = mm.Context(system, compound, REFERENCE)
+    context.setState(state)
+    compound.step(20)
+    assert distance_from(context, "format-1", "later.txt") < 1e-8
+
+
 def test_a_system_from_a_later_release_is_refused_without_a_crash(tmp_path):
     root = ElementTree.fromstring(
         mm.XmlSerializer.serialize(sx.convertSystem(cases.droplet().system))
@@ -108,7 +152,7 @@ def test_a_system_from_a_later_release_is_refused_without_a_crash(tmp_path):
 def test_an_integrator_from_a_later_release_is_refused():
     case = cases.droplet()
     text = mm.XmlSerializer.serialize(sx.SXLMDIntegrator(case.system, FS))
-    assert "options=2" in text
+    assert "options=3" in text
     with pytest.raises(ValueError, match="saved by a later openmm_sxlmd"):
-        later = mm.XmlSerializer.deserialize(text.replace("options=2", "options=99"))
+        later = mm.XmlSerializer.deserialize(text.replace("options=3", "options=99"))
         context_of(case.system, case.positions, later)

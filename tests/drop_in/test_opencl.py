@@ -14,6 +14,11 @@ def opencl_context(system, integrator, precision):
     return mm.Context(system, integrator, platform, {"Precision": precision})
 
 
+def rigid_water(chained):
+    case = cases.water(rigidWater=True)
+    return cases.chained(case) if chained else case
+
+
 @pytest.fixture(scope="module", autouse=True)
 def _device():
     system = mm.System()
@@ -25,9 +30,9 @@ def _device():
 
 
 @pytest.mark.parametrize("precision", ["single", "mixed", "double"])
-@pytest.mark.parametrize("rigid", [False, True], ids=["kernels' loop", "OpenMM's loop"])
-def test_a_run_equals_the_cpus(precision, rigid):
-    case = cases.water(rigidWater=rigid)
+@pytest.mark.parametrize("chained", [False, True], ids=["kernels' loop", "OpenMM's loop"])
+def test_a_run_equals_the_cpus(precision, chained):
+    case = rigid_water(chained)
     cpu, _ = cases.running(case, FS)
     start = cpu.getState(positions=True, velocities=True)
     integrator = sx.SXLMDIntegrator(case.system, FS, precision="double")
@@ -50,9 +55,9 @@ def test_a_run_equals_the_cpus(precision, rigid):
     assert np.abs(positions_of(context) - end).max() < 1e-5
 
 
-@pytest.mark.parametrize("rigid", [False, True], ids=["kernels' loop", "OpenMM's loop"])
-def test_a_thermostat_a_barostat_and_a_restraint_in_single_precision(rigid):
-    case, wall = cases.water(rigidWater=rigid), mm.CustomExternalForce("1e4*(x - 0.4)^2")
+@pytest.mark.parametrize("chained", [False, True], ids=["kernels' loop", "OpenMM's loop"])
+def test_a_thermostat_a_barostat_and_a_restraint_in_single_precision(chained):
+    case, wall = rigid_water(chained), mm.CustomExternalForce("1e4*(x - 0.4)^2")
     wall.addParticle(0)
     for force in (wall, mm.MonteCarloBarostat(1.0, 350.0, 10)):
         case.system.addForce(force)
@@ -69,3 +74,16 @@ def test_a_thermostat_a_barostat_and_a_restraint_in_single_precision(rigid):
     assert plain(context.getState().getPeriodicBoxVolume()) != pytest.approx(1.5**3, rel=1e-5)
     assert abs(positions_of(context)[0, 0] - 0.4) < 0.045
     assert integrator.getDipoleError() < 0.01
+
+
+def test_the_minimizer_may_make_a_second_context():
+    """It turns to the CPU when a force is too large for the GPU's fixed-point sums."""
+    case, wall = cases.droplet(), mm.CustomBondForce("(0.2/r)^12")
+    case.positions[3:6] += case.positions[0] - case.positions[3] + [0.012, 0.012, 0.012]
+    wall.addBond(0, 3)
+    case.system.addForce(wall)
+    case.multipoles.setPolarizationType(case.multipoles.Direct)
+    context = opencl_context(case.system, sx.SXLMDIntegrator(case.system, FS), "single")
+    context.setPositions(case.positions)
+    mm.LocalEnergyMinimizer.minimize(context, 10, 200)
+    assert np.linalg.norm(np.subtract(*positions_of(context)[[0, 3]])) > 0.2

@@ -4,7 +4,7 @@ import cases
 import numpy as np
 import openmm as mm
 import pytest
-from cases import FS, context_of, dynamics_of, positions_of, running
+from cases import FS, context_of, driver_of, positions_of, running
 from openmm import app, unit
 
 import openmm_sxlmd as sx
@@ -131,15 +131,6 @@ def test_a_step_made_too_long_in_mid_run():
         integrator.step(1)
 
 
-def test_constraints_added_after_the_integrator():
-    case = cases.droplet()
-    system = sx.convertSystem(case.system)
-    integrator = sx.SXLMDIntegrator(system, 0.5 * FS)
-    system.addConstraint(0, 1, 0.1)
-    with pytest.raises(ValueError, match="Add the constraints first"):
-        context_of(system, case.positions, integrator).getIntegrator().step(1)
-
-
 def test_an_unstable_coupling():
     _, integrator = running(cases.water(), auxCoupling=1.1)
     with pytest.raises(mm.OpenMMException, match=r"auxCoupling=1.1 is unstable.*limit is 0\.9"):
@@ -182,7 +173,7 @@ def set_position(value):
 
 def destabilize(_, integrator):
     """As if the spectrum had grown past the limit since it was measured."""
-    dynamics = dynamics_of(integrator)
+    dynamics = driver_of(integrator)
     dynamics.scheme = dynamics.scheme._replace(k=1.2 * dynamics.scheme.k)
 
 

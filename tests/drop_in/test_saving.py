@@ -183,7 +183,7 @@ def test_a_copied_thermostat_keeps_its_temperature_when_another_state_is_loaded(
     copier, kind, rigid
 ):
     """Replica exchange does this at every swap."""
-    case = cases.droplet(rigidWater=rigid)
+    case = cases.chained() if rigid else cases.droplet()
     warm, _ = running(case, make=lambda s, h: sx.SXLMDLangevinIntegrator(s, 600, 1, h))
     warm.getIntegrator().step(5)
     integrator = copier(sx.SXLMDLangevinIntegrator(case.system, 0, 500, 0.5 * FS))

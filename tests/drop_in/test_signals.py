@@ -22,9 +22,9 @@ MAKERS = {
 @pytest.fixture
 def interrupt(monkeypatch):
     """`interrupt(n, handler)` raises a signal within the nth van der Waals evaluation from now."""
-    stock, left = VanDerWaals.evaluate, [0]
+    stock, left = VanDerWaals.start, [0]
 
-    def evaluate(*arguments):
+    def start(*arguments):
         left[0] -= 1
         if left[0] == 0:
             signal.raise_signal(signal.SIGTERM)
@@ -34,15 +34,15 @@ def interrupt(monkeypatch):
         left[0] = count
         signal.signal(signal.SIGTERM, handler)
 
-    monkeypatch.setattr(VanDerWaals, "evaluate", evaluate)
+    monkeypatch.setattr(VanDerWaals, "start", start)
     before = signal.getsignal(signal.SIGTERM)
     yield arm
     signal.signal(signal.SIGTERM, before)
 
 
 def start(name):
-    rigid, make = MAKERS[name]
-    return cases.running(cases.droplet(rigidWater=rigid), FS, make)
+    chained, make = MAKERS[name]
+    return cases.running(cases.chained() if chained else cases.droplet(), 0.5 * FS, make)
 
 
 @pytest.mark.parametrize("name", MAKERS)

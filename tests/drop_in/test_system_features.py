@@ -90,7 +90,6 @@ def test_the_trajectory_is_stocks(name, langevin):
     assert cases.dipole_error_from_stock(case, context, integrator) < 0.01
 
 
-@pytest.mark.filterwarnings("ignore:OpenMM does not move virtual sites")
 @pytest.mark.parametrize(
     "name", [n for n in FEATURES if n not in ("python force", "motion remover")]
 )

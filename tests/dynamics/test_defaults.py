@@ -6,7 +6,7 @@ import cases
 import numpy as np
 import openmm as mm
 import pytest
-from cases import FS, dipole_error_from_stock, dynamics_of, running
+from cases import FS, dipole_error_from_stock, driver_of, running
 from hypothesis import example, given
 from hypothesis import strategies as st
 from openmm import unit
@@ -14,7 +14,6 @@ from openmm import unit
 from openmm_sxlmd.latent.defaults import default_scheme
 from openmm_sxlmd.latent.linear import Spectrum
 from openmm_sxlmd.latent.scheme import Conditions
-from openmm_sxlmd.latent.work import WorkMeter
 from openmm_sxlmd.plugin.conversion.vibrations import stretch_frequencies
 from openmm_sxlmd.plugin.units import GAS_CONSTANT
 
@@ -23,11 +22,11 @@ HEAVY = {"hydrogenMass": 3 * unit.dalton}
 
 def heating_in(integrator, steps):
     """The work of the dipoles' error over that many steps, in K/ns."""
-    dynamics, meter = dynamics_of(integrator), WorkMeter(block=0.05)
-    for _ in range(steps):
-        integrator.step(1)
-        meter.add(dynamics.state.used, dynamics.residual, dynamics.conditions.step)
-    return 1e3 * np.mean(meter.powers) / (dynamics.state.used[0].size * GAS_CONSTANT)
+    driver = driver_of(integrator)
+    work = sum(integrator.step(1) or driver.outcome.sizes.work for _ in range(steps))
+    return (
+        1e3 * work / (steps * driver.motion.conditions.step * driver.run.y[0].size * GAS_CONSTANT)
+    )
 
 
 @given(
@@ -59,7 +58,7 @@ def test_water_neither_heats_nor_cools(step, masses, corrections, heating, error
     case = cases.water(**masses)
     context, integrator = running(case, step, precision="mixed")
     integrator.step(100)
-    assert dynamics_of(integrator).scheme.corrections == corrections
+    assert driver_of(integrator).motion.scheme.corrections == corrections
     assert abs(heating_in(integrator, 1000)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
 
@@ -67,14 +66,14 @@ def test_water_neither_heats_nor_cools(step, masses, corrections, heating, error
 def test_the_meter_reads_the_work_of_the_force_error():
     context, integrator = running(cases.water(), precision="mixed", auxFriction=1e-2)
     integrator.step(20)
-    dynamics, meter, works = dynamics_of(integrator), WorkMeter(block=0.5 * FS), []
+    driver, powers, works = driver_of(integrator), [], []
     for _ in range(100):
         before = cases.velocities_of(context)
         integrator.step(1)
-        meter.add(dynamics.state.used, dynamics.residual, 0.5 * FS)
+        powers.append(driver.outcome.sizes.work / (0.5 * FS))
         velocities = 0.5 * (before + cases.velocities_of(context))
         works.append(np.vdot(integrator._force_error(), velocities))
-    assert np.mean(meter.powers) == pytest.approx(np.mean(works[2:-2]), rel=0.1)
+    assert np.mean(powers) == pytest.approx(np.mean(works), rel=0.1)
 
 
 def warnings_of(steps, step, make=cases.sx.SXLMDIntegrator, **options):
@@ -158,6 +157,5 @@ def test_a_step_too_long_for_the_hydrogens_is_refused(step, system, options):
 def test_any_option_of_the_dipoles_selects_the_papers_motion(option):
     _context, integrator = running(cases.droplet(), **option)
     integrator.step(1)
-    scheme = dynamics_of(integrator).scheme
+    scheme = driver_of(integrator).motion.scheme
     assert (scheme.k**2 / 2, scheme.friction) == pytest.approx((0.9, 1e-5))
-    assert not scheme.preconditioned

@@ -3,7 +3,7 @@
 import cases
 import numpy as np
 import pytest
-from cases import dynamics_of, plain, running
+from cases import driver_of, plain, running
 
 from openmm_sxlmd.latent.thermostats import NIKLASSON
 from openmm_sxlmd.plugin.units import GAS_CONSTANT
@@ -29,7 +29,7 @@ def offsets(case, integrator, samples, interval=1):
     exact, found = cases.stock_answers(case)[2], []
     for _ in range(samples):
         integrator.step(interval)
-        found.append((dynamics_of(integrator).state.used[0] - exact).ravel())
+        found.append((driver_of(integrator).run.used[0] - exact).ravel())
     return np.array(found)
 
 
@@ -55,7 +55,7 @@ def decay_of_the_slowest_mode(**options):
     values, modes = np.linalg.eigh(root[:, None] * hessian(case) * root)
     _, integrator = running(case, auxCoupling=0.8, **options)
     integrator.step(20)
-    dynamics_of(integrator).state.y += 0.01 * (root * modes[:, 0]).reshape(12, 3)
+    driver_of(integrator).run.y[:] += 0.01 * (root * modes[:, 0]).reshape(12, 3)
     amplitude = offsets(case, integrator, 420)[20:] @ (modes[:, 0] / root)
     # A damped oscillation obeys a(n+1) = p a(n) - exp(-2 rate) a(n-1).
     earlier = np.column_stack([amplitude[1:-1], -amplitude[:-2]])
@@ -86,8 +86,8 @@ def test_the_nose_hoover_chain_holds_its_temperature():
     _, integrator = running(frozen(), auxThermostat="nose-hoover", auxTemperature=0.01)
     integrator.step(10)
     assert plain(integrator.getAuxTemperature()) < 1e-6
-    state = dynamics_of(integrator).state
-    state.y += np.random.default_rng(0).normal(0, 6e-5, state.y.shape)
+    y = driver_of(integrator).run.y
+    y += np.random.default_rng(0).normal(0, 6e-5, y.shape)
     integrator.step(1)
     assert plain(integrator.getAuxTemperature()) > 0.02
     integrator.step(2000)

@@ -3,7 +3,7 @@
 import cases
 import numpy as np
 import pytest
-from cases import dipole_error_from_stock, dynamics_of, running
+from cases import dipole_error_from_stock, driver_of, running
 
 from openmm_sxlmd.latent.iel import evaluate_iel
 
@@ -35,9 +35,10 @@ def test_the_reported_dipoles_and_the_watchdog_follow_the_forces():
     options = {"energyForm": "iel", "auxFriction": 1e-5, "auxCoupling": 0.9}
     context, integrator = running(case, precision="mixed", **options)
     integrator.step(300)
-    measured, dynamics = dipole_error_from_stock(case, context, integrator), dynamics_of(integrator)
+    measured, driver = dipole_error_from_stock(case, context, integrator), driver_of(integrator)
     assert integrator.getDipoleError() == pytest.approx(measured, rel=0.02)
-    judged = np.sqrt(dynamics.drive_squared / dynamics.used_squared) / dynamics.stiffness
+    sizes = driver.outcome.sizes
+    judged = np.sqrt(sizes.drive_squared / sizes.used_squared) / driver.outcome.stiffness
     assert judged == pytest.approx(measured, rel=0.35)
-    exact = dynamics.surface.solve(dynamics.state.used)
-    assert measured < 0.7 * cases.error(dynamics.state.past(1), exact)
+    exact = driver.motion.surface.solve(driver.run.used)
+    assert measured < 0.7 * cases.error(driver.run.past(1), exact)

@@ -4,14 +4,14 @@ import cases
 import numpy as np
 import openmm as mm
 import pytest
-from cases import FS, dipole_error_from_stock, dynamics_of, error, plain, positions_of, running
+from cases import FS, dipole_error_from_stock, driver_of, error, plain, positions_of, running
 
 from openmm_sxlmd.amoeba.sites import FORCES, PRODUCT
 from openmm_sxlmd.latent.scheme import THERMOSTATS
 
 
 def passes_in(integrator, steps):
-    passes = dynamics_of(integrator).surface.passes
+    passes = driver_of(integrator).motion.surface.passes
     passes.clear()
     integrator.step(steps)
     return passes
@@ -37,7 +37,7 @@ def test_long_steps_do_fixed_work_and_stay_within_a_percent(make, step):
     integrator.step(10)
     passes = passes_in(integrator, 200)
     assert passes[FORCES] == 200
-    assert passes.total() == 200 * (1 + dynamics_of(integrator).scheme.corrections)
+    assert passes.total() == 200 * (1 + driver_of(integrator).motion.scheme.corrections)
     assert dipole_error_from_stock(case, context, integrator) < 0.01
 
 
@@ -84,15 +84,12 @@ def test_inner_steps_split_the_forces_as_the_mts_integrator_does():
         case.system, case.positions, mm.MTSIntegrator(2 * FS, [(0, 1), (1, 4)])
     )
     context, integrator = running(case, 2 * FS, corrections=12)
-    # That integrator's velocities are those at the positions' time, and a leapfrog's lag.
-    masses = np.array([plain(case.system.getParticleMass(n)) for n in range(24)])[:, None]
-    stock.setVelocities(
-        cases.thermal(case) + 0.25 * FS * cases.energy_and_forces(stock)[1] / masses
-    )
+    stock.setVelocities(cases.thermal(case))
     assert cases.total_energy(context) == pytest.approx(cases.total_energy(stock), abs=1e-4)
     for each in (integrator, stock.getIntegrator()):
         each.step(15)
     assert np.abs(positions_of(context) - positions_of(stock)).max() < 1e-6
+    assert error(cases.velocities_of(context), cases.velocities_of(stock)) < 1e-4
     assert cases.total_energy(context) == pytest.approx(cases.total_energy(stock), abs=1e-3)
 
 

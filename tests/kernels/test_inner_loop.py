@@ -8,7 +8,7 @@ from scipy import stats
 from valence_cases import biomolecules, oracle_of
 
 from openmm_sxlmd import SXLMDLangevinIntegrator
-from openmm_sxlmd.amoeba.valence import InnerLoop, Valence
+from openmm_sxlmd.amoeba.valence import Collisions, InnerLoop, Kick, Valence
 
 H, KT = 0.5 * cases.FS, 2.5
 
@@ -17,10 +17,21 @@ def free_atoms(masses, threads=1):
     return InnerLoop(Valence([], len(masses), np.float64, threads), masses, threads)
 
 
+def run(loop, x, v, first, h, steps, kT, friction, key):
+    """In place. `first` are forces that act in the first step alone."""
+    loop.atoms.positions[:], loop.atoms.velocities[:] = x, v
+    loop.place(np.eye(3))
+    loop.set_slow_forces([first])
+    collisions = Collisions() if kT is None else Collisions.of(kT, friction, h)
+    for step in range(steps):
+        loop.step(Kick(0.0 if step else h, h), h, collisions, key, step)
+    x[:], v[:] = loop.atoms.positions, loop.atoms.velocities
+
+
 def noise(key, count=20000, steps=1, threads=1):
     """With endless friction, the velocities of unit masses are the last step's random numbers."""
     x, v = np.zeros((2, count, 3))
-    free_atoms(np.ones(count), threads).run(x, v, 0 * x, H, steps, 1.0, np.inf, key)
+    run(free_atoms(np.ones(count), threads), x, v, 0 * x, H, steps, 1.0, np.inf, key)
     return v
 
 
@@ -36,7 +47,7 @@ def test_leapfrog_equals_stocks_with_the_first_forces_as_a_kick(steps):
     oracle.context.getIntegrator().setStepSize(h)
     oracle.context.getIntegrator().step(steps)
     loop = InnerLoop(Valence(oracle.terms, len(x), np.float64, 2), masses, 2)
-    loop.run(x, v, first, h, steps, None, 1.0, 0)
+    run(loop, x, v, first, h, steps, None, 1.0, 0)
     start = oracle.case.positions
     assert cases.error(x - start, cases.positions_of(oracle.context) - start) < 1e-8
     assert cases.error(v, cases.velocities_of(oracle.context)) < 1e-8
@@ -46,7 +57,7 @@ def test_a_langevin_step_follows_its_equations_and_leaves_massless_atoms():
     masses, friction = np.array([1.0, 0.0, 16.0, 4.0, 0.0]), 300.0
     x0, v0, f = np.random.default_rng(0).normal(size=(3, 5, 3))
     x, v = x0.copy(), v0.copy()
-    free_atoms(masses).run(x, v, f, H, 1, KT, friction, 7)
+    run(free_atoms(masses), x, v, f, H, 1, KT, friction, 7)
     heavy, m, c = masses > 0, masses[masses > 0, None], np.exp(-friction * H)
     w = v0[heavy] + H * f[heavy] / m
     expected = c * w + np.sqrt((1 - c * c) * KT / m) * noise(7, 5)[heavy]
@@ -61,7 +72,7 @@ def test_the_kinetic_energy_of_water_has_the_canonical_mean_and_variance():
     loop, v, none = InnerLoop(Valence(oracle.terms, len(x), np.float64, 1), masses, 1), 0 * x, 0 * x
     kinetic = []
     for key in range(10100):
-        loop.run(x, v, none, H, 8, KT, 300.0, key)
+        run(loop, x, v, none, H, 8, KT, 300.0, key)
         kinetic.append(0.5 * masses @ (v * v).sum(axis=1))
     assert np.mean(kinetic[100:]) == pytest.approx(0.5 * x.size * KT, rel=0.003)
     assert np.var(kinetic[100:]) == pytest.approx(0.5 * x.size * KT**2, rel=0.06)
@@ -123,8 +134,8 @@ def test_the_noise_depends_on_neither_threads_nor_the_number_of_atoms():
     assert np.array_equal(noise(-1, 5), noise(2**64 - 1, 5))
 
 
-def test_arrays_that_cannot_change_in_place_are_refused():
+def test_forces_that_the_kernels_cannot_read_are_refused():
     loop, good = free_atoms(np.ones(4)), np.zeros((4, 3))
     for bad in (np.zeros((3, 3)), np.zeros((4, 3), np.float32), np.zeros((3, 4)).T):
         with pytest.raises(ValueError, match="C-contiguous float64"):
-            loop.run(bad, good, good, H, 1, None, 0.0, 0)
+            loop.set_slow_forces([good, bad])

@@ -29,14 +29,14 @@ def under_pressure():
 
 
 def test_a_barostat_is_told_stocks_energies(monkeypatch):
-    told, trial_energy = [], Stepper._trial_energy
+    told, trial_energy = [], Stepper._answer
 
-    def noted(self, groups, positions, state):
-        energy = trial_energy(self, groups, positions, state)
-        told.append((positions, state.getPeriodicBoxVectors(), energy))
-        return energy
+    def noted(self, groups, state):
+        energy, forces = trial_energy(self, groups, state)
+        told.append((state.getPositions(), state.getPeriodicBoxVectors(), energy))
+        return energy, forces
 
-    monkeypatch.setattr(Stepper, "_trial_energy", noted)
+    monkeypatch.setattr(Stepper, "_answer", noted)
     context, integrator = under_pressure()
     integrator.step(12)
     assert len(told) == 6

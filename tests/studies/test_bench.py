@@ -41,7 +41,7 @@ def test_every_method_on_a_users_structure(tmp_path):
     summary = summary_of(tmp_path, *flags)
     methods = summary["methods"]
     steps = {name: figures["step_fs"] for name, figures in methods.items()}
-    fixed = {"production": 2, "scf": 0.5, "stock": 0.5, "yardstick": 0.5}
+    fixed = {"production": 2, "scf": 0.5, "stock": 0.5, "stock-mts": 2, "yardstick": 0.5}
     assert steps == {"langevin": 1, "sxlmd": 1, "one-thread": 1} | fixed
     assert keys_of(released) <= keys_of(summary) and summary["format"] == released["format"]
     expected = methods["langevin"]["ns_per_day"] / methods["production"]["ns_per_day"]
@@ -51,6 +51,8 @@ def test_every_method_on_a_users_structure(tmp_path):
     assert methods["scf"]["ns_per_day"] == pytest.approx(43.2 / methods["scf"]["ms_per_step"])
     assert sum(summary["phases"].values()) == pytest.approx(1)
     assert min(summary["phases"].values()) > 0
+    outside = summary["phases"]["Python"] + summary["phases"]["OpenMM"]
+    assert outside <= summary["serial_share"] < 1
     assert (tmp_path / "bench.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -67,6 +69,17 @@ def test_production_is_a_constrained_run_at_2_fs_whatever_our_step_and_masses():
         assert system.getNumConstraints() == constraints
     (pairs,) = (f for f in theirs.context.getSystem().getForces() if type(f) is mm.NonbondedForce)
     assert pairs.getNonbondedMethod() == pairs.PME and plain(pairs.getCutoffDistance()) == 0.9
+
+
+def test_our_run_is_that_of_a_plain_script():
+    water = bundled_water()
+    scripted = mm.app.ForceField(small_water.XML).createSystem(
+        water.topology, nonbondedMethod=mm.app.PME, nonbondedCutoff=0.7, vdwCutoff=0.9
+    )
+    timed = Runner("langevin", water, Setup(1)).context.getSystem()
+    for kind in (mm.AmoebaMultipoleForce, mm.AmoebaVdwForce, mm.CMMotionRemover):
+        forces = (Case(system, None).force(kind) for system in (scripted, timed))
+        assert len(set(map(mm.XmlSerializer.serialize, forces))) == 1, kind
 
 
 def test_each_method_has_its_own_default_step():

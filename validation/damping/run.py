@@ -14,7 +14,7 @@ import openmm
 from openmm import unit
 
 from openmm_sxlmd import SXLMDIntegrator, convertSystem
-from openmm_sxlmd.plugin.forces.engine import engine_stepped_by
+from openmm_sxlmd.plugin.stepping.step import stepper_of
 from openmm_sxlmd.studies.drift.fit import fit_trend
 from openmm_sxlmd.studies.output import write_json
 from openmm_sxlmd.studies.structures import bundled_water
@@ -39,9 +39,8 @@ def start(frozen: bool, **options: Any) -> tuple[Any, Any]:
 
 def decay_rate(**options: Any) -> float:
     """In 1/ps, of a random kick to the dipoles of fixed atoms, once only slow modes are left."""
-    _context, integrator = start(True, auxTemperature=0, **options)
-    driver = engine_stepped_by(integrator).stepper_of(integrator).driver
-    velocities = driver.dynamics.state.y
+    context, integrator = start(True, auxTemperature=0, **options)
+    velocities = stepper_of(context).driver.run.y
     velocities += np.random.default_rng(0).normal(0, 1e-5, velocities.shape)
     integrator.step(400)
     errors = [integrator.step(21) or integrator.getDipoleError() for _ in range(30)]

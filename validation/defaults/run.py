@@ -17,8 +17,7 @@ import openmm
 
 import systems
 from openmm_sxlmd import SXLMDIntegrator, SXLMDLangevinIntegrator
-from openmm_sxlmd.latent.work import WorkMeter
-from openmm_sxlmd.plugin.forces.engine import engine_stepped_by
+from openmm_sxlmd.plugin.stepping.step import stepper_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT, masses_of, plain
 from openmm_sxlmd.studies.drift.fit import fit_trend
 from openmm_sxlmd.studies.heavy_hydrogens import repartition
@@ -26,9 +25,6 @@ from openmm_sxlmd.studies.output import write_json
 
 TEMPERATURE, SEED = 300.0, 1
 SETTLING_STEPS, BLOCKS, ERROR_SAMPLES = 100, 50, 10
-# A windowed derivative over 21 steps, which holds up to the frequency of the dipoles' own motion.
-_LAGS = np.arange(1, 11)
-STENCIL = (-((-1.0) ** _LAGS) / _LAGS * np.kaiser(21, 5.0)[11:]).tolist()
 
 
 class Row(NamedTuple):
@@ -109,13 +105,13 @@ def heating(series: list[float], interval: float, capacity: float) -> dict[str, 
 
 def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any]:
     context, integrator = started(row, system, start)
-    dynamics = engine_stepped_by(integrator).stepper_of(integrator).driver.dynamics
+    driver = stepper_of(context).driver
     step, steps = 1e-3 * row.step_fs, round(1e3 * row.length_ps / row.step_fs)
-    block, stride = steps // BLOCKS * step, max(10, steps // 1000)
-    meter, energies, kinetic, errors = WorkMeter(STENCIL, block), [], [], []
+    block, stride = steps // BLOCKS, max(10, steps // 1000)
+    works, energies, kinetic, errors = [], [], [], []
     for n in range(1, steps + 1):
         integrator.step(1)
-        meter.add(dynamics.state.used.copy(), dynamics.residual, step)
+        works.append(driver.outcome.sizes.work)
         if n % stride == 0:
             state = context.getState(energy=True)
             kinetic.append(plain(state.getKineticEnergy()))
@@ -125,12 +121,12 @@ def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any
     capacity = 3 * system.getNumParticles() * GAS_CONSTANT
     result = {
         "atoms": system.getNumParticles(),
-        "corrections": dynamics.scheme.corrections,
+        "corrections": driver.motion.scheme.corrections,
         "temperature_K": 2.0 * np.mean(kinetic) / capacity,
         "dipole_error_percent": {"mean": np.mean(errors), "largest": max(errors)},
     }
     if not row.friction_per_ps:
-        result["work"] = heating((block * np.cumsum(meter.powers)).tolist(), block, capacity)
+        result["work"] = heating(np.cumsum(works)[block - 1 :: block], block * step, capacity)
         result["total_energy"] = heating(energies, stride * step, capacity)
     return result
 

@@ -32,13 +32,18 @@ class Batches(NamedTuple):
     energies: Table  # by part
 
 
-def bounds_of(terms: Sequence[Terms], count: int) -> Table:
-    """Ranges of about equal work. Part n owns the atoms bounds[n] to bounds[n + 1]."""
-    work = np.ones(count)
+def bounds_of(terms: Sequence[Terms], count: int, tied: Table) -> Table:
+    """Ranges of about equal work. Part n owns the atoms bounds[n] to bounds[n + 1].
+
+    No bound comes between the two atoms of a pair in `tied`.
+    """
+    work = np.ones(count) + 2.0 * np.bincount(tied.ravel(), minlength=count)
     for each in terms:
         work += np.bincount(each.atoms.ravel(), minlength=count)
     levels = np.linspace(0.0, work.sum(), int(work.sum() / _WORK_OF_A_PART) + 2)[1:-1]
-    cuts = np.searchsorted(work.cumsum(), levels) // WIDTH * WIDTH
+    lows, highs = (np.bincount(ends + 1, minlength=count + 1) for ends in np.sort(tied).T)
+    free = WIDTH * np.flatnonzero((lows - highs).cumsum()[:count:WIDTH] == 0)
+    cuts = free[np.searchsorted(free, np.searchsorted(work.cumsum(), levels), side="right") - 1]
     return np.array([0, *np.unique(cuts[cuts > 0]), count], np.int64)
 
 

@@ -52,10 +52,13 @@ class Valence:
     """Valence terms among `count` atoms.
 
     They run in double precision whatever `dtype` is: a bond is a small difference of positions,
-    and the terms are too cheap to gain much from single precision.
+    and the terms are too cheap to gain much from single precision. Each pair of atoms in `tied`
+    falls to one part.
     """
 
-    def __init__(self, terms: Sequence[Terms], count: int, dtype: Any, threads: int) -> None:
+    def __init__(
+        self, terms: Sequence[Terms], count: int, dtype: Any, threads: int, tied: Any = ()
+    ) -> None:
         terms = [each for each in terms if len(each.atoms)]
         for each in terms:
             if each.atoms.min() < 0 or each.atoms.max() >= count:
@@ -64,7 +67,7 @@ class Valence:
                     f"A valence term names atom {wrong}, but the System has {count} atoms. "
                     f"Correct the force, or add the missing particles."
                 )
-        self.count, self.bounds = count, bounds_of(terms, count)
+        self.count, self.bounds = count, bounds_of(terms, count, np.array(tied, int).reshape(-1, 2))
         self.parts = len(self.bounds) - 1
         self.points, self.sums = aligned_zeros((count, 4), np.float64), sums_for(self.bounds)
         self._batches = [(_KERNELS[each.kind], batches_of(each, self.bounds)) for each in terms]

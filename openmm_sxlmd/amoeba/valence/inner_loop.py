@@ -1,6 +1,9 @@
-"""The short steps of the atoms under the valence forces, within one long step."""
+"""The atoms' own motion: kicks, and short steps under the valence forces."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,116 +12,225 @@ from ...simd.jit import WIDTH, aligned_zeros, kernel, padded
 from ...simd.memory import store
 from ...simd.random import gaussians
 from ...simd.team import Phase, Program
-from ..vectors import Table, add, axpy, put_vector, scale, vector_at
-from .force import Valence, place_atoms, take_force
+from ..vectors import Table, add, axpy, put_vector, scale, sub, vector_at
+from .constraints import Constraints, clusters_of, constrain_positions, constrain_velocities
+from .force import Valence, take_force
+from .virtual_sites import VirtualSite, VirtualSites, hand_on_forces, place_virtual_sites
 
-# What changes between calls: addresses and counters in one table, and numbers in another.
-_POSITIONS, _VELOCITIES, _FIRST_FORCES, _KEY, _STEP = range(5)
-_H, _DECAY, _SPREAD = range(3)
+# What changes between calls: counters in one table, and numbers in another.
+_KEY, _STREAM = range(2)
+_SLOW, _FAST, _H, _DECAY, _SPREAD = range(5)
+
+Calls = list[tuple[Any, ...]]
+
+
+class Kick(NamedTuple):
+    """For how long, in ps, the slow forces act, and for how long all others."""
+
+    slow: float
+    fast: float
+
+
+class Collisions(NamedTuple):
+    """A thermostat's share of an inner step: v = decay v + spread N(0, 1) / sqrt(m)."""
+
+    decay: float = 1.0
+    spread: float = 0.0
+
+    @classmethod
+    def of(cls, kT: float, friction: float, h: float) -> "Collisions":
+        return cls(math.exp(-friction * h), math.sqrt(-math.expm1(-2.0 * friction * h) * kT))
+
+
+class Atoms(NamedTuple):
+    bounds: Table
+    masses: Table
+    lightness: Table  # 1 / sqrt(m), or 0 without a mass
+    positions: Table
+    velocities: Table
+    slow: Table  # forces
+    others: Table  # the fast forces that the kernels do not compute
+
+
+@kernel
+def copy_positions(part: int, atoms: Atoms, points: Table) -> None:
+    for atom in range(np.uint64(atoms.bounds[part]), np.uint64(atoms.bounds[part + 1])):
+        put_vector(points, atom, 0, vector_at(atoms.positions, atom, 0))
+
+
+@kernel
+def sum_slow_forces(part: int, atoms: Atoms, addresses: Table) -> None:
+    """addresses[0] counts the arrays, and their addresses follow."""
+    first, last = 3 * atoms.bounds[part], 3 * atoms.bounds[part + 1]
+    total = atoms.slow.reshape(-1)[first:last]
+    for n in range(len(total)):
+        total[n] = 0.0
+    for source in range(1, addresses[0] + 1):
+        forces = vectors_at(addresses[source], len(atoms.slow)).reshape(-1)[first:last]
+        for n in range(len(total)):
+            total[n] += forces[n]
+
+
+@kernel
+def sum_momenta(part: int, atoms: Atoms, momenta: Table) -> None:
+    momentum = 0.0, 0.0, 0.0
+    for atom in range(np.uint64(atoms.bounds[part]), np.uint64(atoms.bounds[part + 1])):
+        momentum = axpy(atoms.masses[atom], vector_at(atoms.velocities, atom, 0), momentum)
+    put_vector(momenta, part, 0, momentum)
+
+
+@kernel
+def remove_momenta(part: int, atoms: Atoms, momenta: Table, per_mass: Table) -> None:
+    common = 0.0, 0.0, 0.0
+    for source in range(len(momenta)):
+        common = axpy(per_mass[0], vector_at(momenta, source, 0), common)
+    for atom in range(np.uint64(atoms.bounds[part]), np.uint64(atoms.bounds[part + 1])):
+        if atoms.masses[atom] != 0.0:
+            put_vector(atoms.velocities, atom, 0, sub(vector_at(atoms.velocities, atom, 0), common))
+
+
+@kernel
+def kick_atoms(part: int, atoms: Atoms, numbers: Table, sums: Table) -> None:
+    slow, fast = numbers[_SLOW], numbers[_FAST]
+    for atom in range(np.uint64(atoms.bounds[part]), np.uint64(atoms.bounds[part + 1])):
+        impulse = scale(fast, add(take_force(sums, atom), vector_at(atoms.others, atom, 0)))
+        impulse = axpy(slow, vector_at(atoms.slow, atom, 0), impulse)
+        light = atoms.lightness[atom]
+        if light != 0.0:
+            v = axpy(light * light, impulse, vector_at(atoms.velocities, atom, 0))
+            put_vector(atoms.velocities, atom, 0, v)
 
 
 @kernel
 def draw_noise(part: int, bounds: Table, words: Table, numbers: Table, noise: Table) -> None:
     if numbers[_SPREAD] != 0.0:
         for first in range(bounds[part], bounds[part + 1], WIDTH):
-            x, y, z = gaussians(words[_KEY], words[_STEP], first)
+            x, y, z = gaussians(words[_KEY], words[_STREAM], first)
             store(noise, (0, first), x)
             store(noise, (1, first), y)
             store(noise, (2, first), z)
 
 
 @kernel
-def move_atoms(
-    part: int,
-    bounds: Table,
-    words: Table,
-    numbers: Table,
-    lightness: Table,
-    noise: Table,
-    sums: Table,
-    points: Table,
-) -> None:
-    """One step of a part's atoms, whose `lightness` is 1 / sqrt(m), or 0 without a mass."""
-    count, first_step = bounds[-1], words[_STEP] == 0
-    positions, velocities = (
-        vectors_at(words[_POSITIONS], count),
-        vectors_at(words[_VELOCITIES], count),
-    )
-    first_forces = vectors_at(words[_FIRST_FORCES], count)
+def drift_atoms(part: int, atoms: Atoms, numbers: Table, noise: Table) -> None:
     h, decay, spread = numbers[_H], numbers[_DECAY], numbers[_SPREAD]
-    for atom in range(np.uint64(bounds[part]), np.uint64(bounds[part + 1])):
-        force, x, light = take_force(sums, atom), vector_at(positions, atom, 0), lightness[atom]
+    for atom in range(np.uint64(atoms.bounds[part]), np.uint64(atoms.bounds[part + 1])):
+        light = atoms.lightness[atom]
         if light != 0.0:
-            if first_step:
-                force = add(force, vector_at(first_forces, atom, 0))
-            w = axpy(h * light * light, force, vector_at(velocities, atom, 0))
-            kick = noise[0, atom], noise[1, atom], noise[2, atom]
-            v = axpy(decay, w, scale(spread * light, kick))
-            x = axpy(0.5 * h, add(w, v), x)
-            put_vector(velocities, atom, 0, v)
-            put_vector(positions, atom, 0, x)
-        put_vector(points, atom, 0, x)
+            w, x = vector_at(atoms.velocities, atom, 0), vector_at(atoms.positions, atom, 0)
+            gaussian = noise[0, atom], noise[1, atom], noise[2, atom]
+            v = axpy(decay, w, scale(spread * light, gaussian))
+            put_vector(atoms.velocities, atom, 0, v)
+            put_vector(atoms.positions, atom, 0, axpy(0.5 * h, add(w, v), x))
 
 
 class InnerLoop:
-    """Leapfrog or Langevin-middle steps of length h. Each is
+    """The positions and velocities in `atoms`, and what moves them. Massless atoms stay put.
 
-        w = v + h f / m;  v = c w + sqrt((1 - c^2) kT / m) N(0, 1);  x += h (w + v) / 2
-
-    with c = exp(-friction h), or 1 without a thermostat. Massless atoms are left as they are.
+    Call `place` whenever the positions have been changed from outside. `valence` must keep the
+    atoms of each constraint and each virtual site in one part.
     """
 
-    def __init__(self, valence: Valence, masses: Table, threads: int) -> None:
-        count, bounds, parts = valence.count, valence.bounds, valence.parts
-        masses = np.asarray(masses, np.float64).reshape(count)
-        lightness = np.divide(1.0, np.sqrt(masses), out=np.zeros(count), where=masses != 0)
-        self._count, self._words, self._numbers = count, np.zeros(5, np.int64), np.zeros(3)
-        shared, noise = (
-            (bounds, self._words, self._numbers),
-            aligned_zeros((3, padded(count)), np.float32),
-        )
+    tolerance = 1e-5  # of the constraints, relative to their lengths
 
-        def program(*calls: tuple) -> Program:
-            return Program([Phase("inner loop", parts, calls)], min(threads, parts))
-
-        # Steps read one table and write the other, so a part moves while others still read.
-        even, odd = valence.points, aligned_zeros((count, 4), np.float64)
-        self._place = program((place_atoms, bounds, self._words, even))
-        self._steps = [
-            program(
-                *valence.calls(old),
-                (draw_noise, *shared, noise),
-                (move_atoms, *shared, lightness, noise, valence.sums, new),
-            )
-            for old, new in ((even, odd), (odd, even))
-        ]
-
-    def run(
+    def __init__(
         self,
-        positions: Table,
-        velocities: Table,
-        first_forces: Table,
-        h: float,
-        steps: int,
-        kT: float | None,
-        friction: float,
-        key: int,
+        valence: Valence,
+        masses: Table,
+        threads: int,
+        constraints: Constraints | None = None,
+        sites: Sequence[VirtualSite] = (),
     ) -> None:
-        """Take `steps` steps in place. `first_forces` add to f in the first of them alone.
+        count, bounds = valence.count, valence.bounds
+        masses = np.array(masses, np.float64).reshape(count)
+        per_mass = np.divide(1.0, masses, out=np.zeros(count), where=masses != 0)
+        self.atoms = Atoms(bounds, masses, np.sqrt(per_mass), *np.zeros((4, count, 3)))
+        self._valence, self._threads = valence, min(threads, valence.parts)
+        self._clusters = None if constraints is None else clusters_of(constraints, per_mass, bounds)
+        self._sites = VirtualSites(sites, bounds) if sites else None
+        self._words, self._numbers, self._limits = np.zeros(2, np.int64), np.zeros(5), np.zeros(2)
+        self._addresses = np.zeros(32, np.int64)
+        self._noise = aligned_zeros((3, padded(count)), np.float32)
+        # Steps read one table and write the other, so a part moves while others still read.
+        self._points, self._turn = aligned_zeros((2, count, 4), np.float64), 0
+        self._programs: dict[tuple[Any, ...], Program] = {}
 
-        The noise depends only on the 64 bits of `key`, the step's number, the atom and the axis.
+    def place(self, box: Table | None = None) -> None:
+        """Take note of the positions, and put the virtual sites where they belong."""
+        if self._sites is not None and box is not None:
+            self._sites.set_box(box)
+        self._run(self._placing, False)
+
+    def set_slow_forces(self, forces: Sequence[Table]) -> None:
+        count = self._valence.count
+        self._addresses[: len(forces) + 1] = len(forces), *(address_of(f, count) for f in forces)
+        self._run(self._summing)
+
+    def kick(self, kick: Kick, constrain: bool) -> None:
+        self._numbers[:_H] = kick
+        self._run(self._kicking, kick.fast != 0.0, constrain)
+
+    def step(self, kick: Kick, h: float, collisions: Collisions, key: int, stream: int) -> None:
+        """A leapfrog or Langevin-middle step of length h:
+
+        w = v + impulse / m;  v = decay w + spread N(0, 1) / sqrt(m);  x += h (w + v) / 2
+
+        The noise depends only on the 64 bits of `key`, on `stream`, the atom and the axis.
         """
-        if not (positions.flags.writeable and velocities.flags.writeable):
-            raise ValueError("The positions and velocities change in place: pass writable arrays.")
-        first_forces = np.ascontiguousarray(first_forces, np.float64)
-        addresses = [address_of(a, self._count) for a in (positions, velocities, first_forces)]
-        self._words[:_STEP] = *addresses, (int(key) + 2**63) % 2**64 - 2**63
-        if kT is None:
-            self._numbers[:] = h, 1.0, 0.0
-        else:
-            spread = math.sqrt(-math.expm1(-2.0 * friction * h) * kT)
-            self._numbers[:] = h, math.exp(-friction * h), spread
-        self._place()
-        for step in range(steps):
-            self._words[_STEP] = step
-            self._steps[step % 2]()
+        self._numbers[:], self._limits[:] = (*kick, h, *collisions), (self.tolerance, 1.0 / h)
+        self._words[:] = (key + 2**63) % 2**64 - 2**63, stream
+        self._run(self._stepping, kick.fast != 0.0, collisions.decay != 1.0)
+        self._turn = 1 - self._turn
+        if self._clusters is not None and (atom := self._clusters.failed.max()) >= 0:
+            self._clusters.failed[:] = -1
+            raise RuntimeError(
+                f"The constraints of atom {atom} cannot be met, because its atoms moved too far in "
+                f"one step. Minimize the energy first, or shorten the step."
+            )
+
+    def _run(self, recipe: Callable[..., Calls], *choices: bool) -> None:
+        if (key := (recipe.__name__, self._turn, *choices)) not in self._programs:
+            phase = Phase("inner loop", self._valence.parts, recipe(*choices))
+            self._programs[key] = Program([phase], self._threads)
+        self._programs[key]()
+
+    def _on_sites(self, function: Any, *more: Table) -> Calls:
+        return [(function, self._sites.tables, self.atoms.positions, *more)] if self._sites else []
+
+    def _placing(self, moved: bool) -> Calls:
+        points = self._points[self._turn ^ moved]
+        return [*self._on_sites(place_virtual_sites), (copy_positions, self.atoms, points)]
+
+    def _summing(self) -> Calls:
+        total = (sum_slow_forces, self.atoms, self._addresses)
+        return [total, *self._on_sites(hand_on_forces, self.atoms.slow)]
+
+    def _kicking(self, fast: bool, constrain: bool) -> Calls:
+        atoms, sums, calls = self.atoms, self._valence.sums, []
+        if fast:
+            calls = self._valence.calls(self._points[self._turn])
+            calls += self._on_sites(hand_on_forces, sums)
+        calls.append((kick_atoms, atoms, self._numbers, sums))
+        if constrain and self._clusters is not None:
+            calls.append((constrain_velocities, self._clusters, atoms.positions, atoms.velocities))
+        return calls
+
+    def _stepping(self, fast: bool, thermostat: bool) -> Calls:
+        """Without a thermostat, constraining the positions takes care of the velocities too."""
+        atoms, calls = self.atoms, self._kicking(fast, thermostat)
+        calls.append((draw_noise, atoms.bounds, self._words, self._numbers, self._noise))
+        calls.append((drift_atoms, atoms, self._numbers, self._noise))
+        if self._clusters is not None:
+            motion = self._points[self._turn], atoms.positions, atoms.velocities
+            calls.append((constrain_positions, self._clusters, motion, self._limits))
+        return calls + self._placing(True)
+
+    @cached_property
+    def remove_momentum(self) -> Program:
+        parts, per_mass = self._valence.parts, np.array([1.0 / (self.atoms.masses.sum() or 1.0)])
+        momenta = np.zeros((parts, 8))  # a cache line each
+        phases = [
+            Phase("sum", parts, [(sum_momenta, self.atoms, momenta)]),
+            Phase("remove", parts, [(remove_momenta, self.atoms, momenta, per_mass)], ["sum"]),
+        ]
+        return Program(phases, self._threads)

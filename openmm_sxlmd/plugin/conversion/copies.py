@@ -1,6 +1,5 @@
 """The copy that `convertSystem` returns, and what becomes of handles to the original."""
 
-import copy
 import warnings
 import zlib
 from typing import Any, NamedTuple
@@ -10,7 +9,8 @@ import openmm as mm
 
 from ...latent.model import Array
 from ..forces.engine import Engine
-from ..openmm_internals import address, forces_replaced, vectors_of
+from ..openmm_internals import address, vectors_of
+from ..private_system import PrivateSystem, mirror
 from .mark import mark_of, set_mark
 
 _IN_PLACE = "Pass the System itself to the integrator, or call convertSystem(system, inPlace=True)."
@@ -48,8 +48,7 @@ def _is_steered(force: Any) -> bool:
 
 def copy_of(system: Any) -> Any:
     mark, forces = mark_of(system), system.getForces()
-    with forces_replaced(system, []):
-        duplicate = copy.deepcopy(system)
+    mirror(system, duplicate := mm.System())
     origin = _Origin(system, [], {})
     for original in forces:
         xml = _xml_of(original)
@@ -99,8 +98,8 @@ class _Relay:
     def __init__(self, system: Any, force: Any) -> None:
         self._force = force
         platform = mm.Platform.getPlatformByName("Reference")
-        with forces_replaced(system, [force]):
-            self._context = mm.Context(system, mm.VerletIntegrator(1.0), platform)
+        self._private = PrivateSystem(system, [force])
+        self._context = mm.Context(self._private.system, mm.VerletIntegrator(1.0), platform)
 
     def as_force(self) -> Any:
         force = mm.PythonForce(self, dict(self._force.getGlobalParameters()))

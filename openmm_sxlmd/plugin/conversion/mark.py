@@ -5,7 +5,9 @@ Context to run them on the kernels, and travels with the System into copies and 
 """
 
 import secrets
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import openmm as mm
@@ -16,6 +18,13 @@ from ..openmm_internals import address, unwrapped, wraps
 
 _count_all = unwrapped(mm.System, "getNumForces")
 _PROCESS = secrets.token_hex(8)
+MARKING = threading.RLock()  # a mark is replaced in two moves, which no other thread may see
+
+
+@contextmanager
+def _in_turn() -> Iterator[None]:
+    with MARKING:
+        yield
 
 
 class Mark(NamedTuple):
@@ -45,6 +54,7 @@ def _force_of_mark(system: Any) -> Any:
     return force if count and is_mark(force := system.getForce(count - 1)) else None
 
 
+@_in_turn()
 def mark_of(system: Any) -> Mark | None:
     """Reading a copy's mark also mends its tail correction."""
     stored = stored_in(_force_of_mark(system))
@@ -66,6 +76,7 @@ def refresh_mark(thing: Any) -> None:
             set_mark(thing, mark)
 
 
+@_in_turn()
 def set_mark(system: Any, mark: Mark) -> Mark:
     vdw = _vdw_of(system)
     tailless = vdw is not None and not vdw.getUseDispersionCorrection()
@@ -85,11 +96,13 @@ def _name_of(force: Any) -> tuple[str, int]:
 
 
 @wraps("count forces")
+@_in_turn()
 def _count_forces(stock: Callable[..., int], self: Any) -> int:
     return stock(self) - (_force_of_mark(self) is not None)
 
 
 @wraps("add force")
+@_in_turn()
 def _add_force(stock: Callable[..., int], self: Any, force: Any) -> int:
     last = _force_of_mark(self)
     if last is None:

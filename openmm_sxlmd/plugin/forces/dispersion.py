@@ -7,8 +7,7 @@ import openmm as mm
 from ...amoeba.neighbors import NeighborList
 from ...amoeba.vdw import VanDerWaals, VdwParameters
 from ...latent.model import Array
-from ..stepping.parts import ContextParameters
-from .parts import Hardware, Part, read_lambda
+from .parts import ContextParameters, Hardware, Part, read_lambda
 
 LAMBDA = mm.AmoebaVdwForce.Lambda()
 
@@ -42,6 +41,12 @@ class Dispersion(Part):
         if (value := read_lambda(parameters, LAMBDA)) != self._lambda:
             self.kernels.set_lambda(value)
             self._lambda, self._last = value, None
+
+    def start(self, positions: Array, box: Array) -> None:
+        self.kernels.start(positions, box)
+
+    def finish(self) -> tuple[float, Array]:
+        return self.kernels.finish(), self.kernels.forces
 
     def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
         return self.kernels.evaluate(positions, box)

@@ -9,9 +9,8 @@ import numpy as np
 from ...amoeba.multipoles import MultipoleParameters
 from ...amoeba.neighbors import NeighborList
 from ...latent.model import Array
-from ..stepping.parts import ContextParameters
-from .parts import Hardware, Latent, read_lambda
-from .polarization import TIGHT, Polarization
+from .parts import ContextParameters, Hardware, Latent, read_lambda
+from .polarization import Polarization
 from .variants import Variant
 
 LAMBDA = "lambda_electrostatics"
@@ -44,7 +43,6 @@ class Electrostatics(Latent):
         self.parameters, self.tolerance, self.iterations = parameters, tolerance, iterations
         self.hardware, self.variant = hardware, variant
         self.periodic = parameters.cutoff is not None
-        self.tightly_solved = tolerance <= 10 * TIGHT
         self.moving = not parameters.direct and bool(parameters.polarizabilities.any())
         self.alchemical_atoms: tuple[int, ...] = ()
         self._checksum = checksum_of(*parameters, *variant.values)

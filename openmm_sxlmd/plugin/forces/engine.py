@@ -1,9 +1,8 @@
 """The one object that owns all that belongs to one Context."""
 
 import weakref
-from collections.abc import Sequence, Sized
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +10,12 @@ import openmm as mm
 
 from ...amoeba.valence import InnerLoop, Terms, Valence
 from ...latent.model import Array
-from ..openmm_internals import address, vectors_of
-from ..stepping.parts import ContextParameters
-from ..stepping.program import PARAMETERS, IntegratorSettings, current_integrator
-from ..stepping.step import HERE, Stepper, box_for, get_state
-from ..units import masses_of
+from ..openmm_internals import address, get_state, vectors_of
+from ..units import masses_of, plain
 from . import dispersion, electrostatics
 from .molecules import molecule_keeper
-from .parts import Hardware, Latent, Part
+from .parts import ContextParameters, Hardware, Latent, Part, box_for
+from .rigging import rigging_of
 
 # These change the state between steps, and exert no force.
 _FORCELESS = (
@@ -43,9 +40,21 @@ class Entry:
     alias: int | None = None  # the address of the force that it was copied from
 
 
+def _derives_mesh(entry: Entry) -> bool:
+    """Whether the script has left the PME grid to OpenMM."""
+    force = entry.force
+    if not isinstance(force, mm.AmoebaMultipoleForce) or force.getNonbondedMethod() != force.PME:
+        return False
+    return not all(map(plain, force.getPMEParameters()[:2]))
+
+
 def engine_of(context: Any) -> "Engine | None":
     """None for a Context whose System is not converted, and for anything else."""
     return getattr(context, "_sxlmd_engine", None)
+
+
+def engines_using(force: Any) -> list["Engine"]:
+    return [engine for engine in set(_ENGINES.values()) if engine.uses(force)]
 
 
 def engine_stepped_by(integrator: Any) -> "Engine | None":
@@ -54,7 +63,7 @@ def engine_stepped_by(integrator: Any) -> "Engine | None":
 
 
 class Engine:
-    """The kernels' copy of a System's parameters, their buffers, and each integrator's dipoles.
+    """The kernels' copy of a System's parameters, and their buffers.
 
     `others` are the forces that stay with OpenMM. `groups` is always a bit mask of force groups.
     """
@@ -74,17 +83,20 @@ class Engine:
         self._exerting = [force for force in others if not isinstance(force, _FORCELESS)]
         self._valences: dict[tuple[int, ...], Valence] = {}
         self._loops: dict[Valence, InnerLoop] = {}
-        self._steppers: dict[int, Stepper] = {}
-        self._stepping: Stepper | None = None
-        self._stand_ins: list[Any] = []
+        self.rigging = rigging_of(system)
+        # The inner loop does the work of a CMMotionRemover, unless another force needs the atoms.
+        removers = [force for force in others if isinstance(force, mm.CMMotionRemover)]
+        self.halting_intervals = [force.getFrequency() for force in removers]
+        self.acts_between_steps = len(removers) < len(others)
+        self.collides = any(isinstance(force, mm.AndersenThermostat) for force in others)
+        self.may_economize = hardware.precision == "mixed" and any(map(_derives_mesh, entries))
+        # While our integrator steps, this answers OpenMM in place of `converged`.
+        self.within_step: Callable[[int, Any], tuple[float, Array]] | None = None
+        self.removed: list[Any] = []  # forces that have left the System, but not yet this Context
 
     @property
     def context(self) -> Any:
         return self._context()
-
-    @property
-    def is_stepping(self) -> bool:
-        return self._stepping is not None
 
     @property
     def latent(self) -> Latent | None:
@@ -95,11 +107,14 @@ class Engine:
         """Some of OpenMM's forces keep the group that they had when the Context was made."""
         return self._first_groups | sum({1 << force.getForceGroup() for force in self._exerting})
 
-    def forces_for_context(self) -> list[Any]:
+    def uses(self, force: Any) -> bool:
+        forces = [*self._others, *(entry.force for entry in self.entries)]
+        return address(force) in map(address, forces)
+
+    def forces_for_context(self, parameters: ContextParameters) -> list[Any]:
         """What OpenMM gets in place of the System's forces: one PythonForce for each group."""
-        self._retired, self._stand_ins = self._stand_ins, []  # the old Context may yet use them
         self._first_groups = sum({1 << force.getForceGroup() for force in self._exerting})
-        defaults = dict(PARAMETERS)
+        defaults, stand_ins = dict(parameters), []
         for entry in self.entries:
             entry.group = entry.force.getForceGroup()
             defaults |= entry.part.defaults if isinstance(entry.part, Part) else {}
@@ -108,34 +123,20 @@ class Engine:
             force.setForceGroup(group)
             periodic = any(part.periodic for part in self.slow_parts(1 << group))
             force.setUsesPeriodicBoundaryConditions(periodic)
-            self._stand_ins.append(force)
+            stand_ins.append(force)
         if bonds := [terms.bonds for terms in self._terms(-1).values() if len(terms.bonds)]:
-            self._stand_ins.append(molecule_keeper(len(self.masses), np.concatenate(bonds)))
-        return [*self._others, *self._stand_ins]
+            stand_ins.append(molecule_keeper(len(self.masses), np.concatenate(bonds)))
+        return [*self._others, *stand_ins]
 
     def regrouped(self) -> bool:
         """Stock's AMOEBA forces follow a new force group at once, without `reinitialize`."""
         return any(entry.force.getForceGroup() != entry.group for entry in self.entries)
 
-    def attach(self, context: Any) -> None:
+    def attach(self, context: Any, integrators: Iterable[Any]) -> None:
         """Become the engine of a Context that was made from `forces_for_context`."""
         self._context, context._sxlmd_engine = weakref.ref(context), self
-        self._steppers, waiting = {}, [context.getIntegrator()]
-        while waiting:
-            integrator = waiting.pop()
-            _ENGINES[address(integrator)] = self
-            if isinstance(integrator, mm.CompoundIntegrator):
-                waiting += map(integrator.getIntegrator, range(integrator.getNumIntegrators()))
-            elif (settings := IntegratorSettings.of(integrator)) is not None:
-                stepper = Stepper(integrator, settings, self, context.getSystem())
-                self._steppers[address(integrator)] = stepper
-
-    def stepper_of(self, integrator: Any) -> Stepper | None:
-        return self._steppers.get(address(current_integrator(integrator)))
-
-    def state_was_loaded(self) -> None:
-        for stepper in self._steppers.values():
-            stepper.state_was_loaded()
+        self.rounds = context.getPlatform().getName() not in ("CPU", "Reference")
+        _ENGINES.update({address(integrator): self for integrator in integrators})
 
     def entry_of(self, force: Any) -> Entry | None:
         wanted = address(force)
@@ -146,7 +147,7 @@ class Engine:
         if not isinstance(part, Part):
             self._valences, self._loops = {}, {}
         # Any change of a parameter makes an integrator drop the forces that it has kept.
-        name = next(iter(PARAMETERS))
+        name = next(iter(self.context.getParameters()))
         self.context.setParameter(name, self.context.getParameter(name))
 
     def slow_parts(self, groups: int) -> list[Any]:
@@ -163,24 +164,25 @@ class Engine:
         terms = self._terms(groups)
         if (key := tuple(terms)) not in self._valences:
             count, hardware = len(self.masses), self.hardware.resolved()
-            self._valences[key] = Valence(list(terms.values()), count, *hardware)
+            self._valences[key] = Valence(list(terms.values()), count, *hardware, self.rigging.tied)
         return self._valences[key]
 
     def inner_loop(self, groups: int) -> InnerLoop:
         if (valence := self.valence(groups)) not in self._loops:
-            self._loops[valence] = InnerLoop(valence, self.masses, self.hardware.resolved()[1])
+            threads = self.hardware.resolved()[1]
+            self._loops[valence] = self.rigging.loop(valence, self.masses, threads)
         return self._loops[valence]
 
     def here(self, part: Part) -> tuple[Array, Array]:
         """The Context's positions and box, with `part` tuned to the Context's parameters."""
-        state = get_state(self.context, HERE, False, -1)
+        state = get_state(self.context, mm.State.Positions | mm.State.Parameters, False, -1)
         part.tune(state.getParameters())
         return vectors_of(state, mm.State.Positions), box_for(part, state)
 
-    def converged(self, groups: int, state: Any, valence: bool = True) -> tuple[float, Array]:
+    def converged(self, groups: int, state: Any) -> tuple[float, Array]:
         positions = vectors_of(state, mm.State.Positions)
         energy, forces = 0.0, np.zeros_like(positions)
-        if valence and self._terms(groups):
+        if self._terms(groups):
             energy, forces = self.valence(groups).evaluate(positions)
         for part in self.slow_parts(groups):
             part.tune(state.getParameters())
@@ -188,27 +190,16 @@ class Engine:
             energy, forces = energy + own_energy, forces + own_forces
         return energy, forces
 
-    def evaluate(self, groups: int, state: Any) -> tuple[float, Array]:
-        """Only the steps of our own integrators move the dipoles."""
-        within = None if self._stepping is None else self._stepping.forces_within(groups, state)
-        return within or self.converged(groups, state)
-
-    def prepare_kinetic_energy(self) -> None:
-        if (stepper := self.stepper_of(self.context.getIntegrator())) is not None:
-            stepper.write_shift(self.context, partial(self.converged, valence=False))
-
-    def run(self, stepper: Stepper, steps: int, signals: Sized) -> int:
-        self._stepping = stepper
-        try:
-            return stepper.run(self.context, steps, signals)
-        finally:
-            self._stepping = None
-
-    def check_before_dynamics(self) -> None:
-        """Refuse bad lambdas or a bad field before the clock moves."""
+    def tune(self) -> ContextParameters:
+        """Follow the Context's parameters, and return them."""
         parameters = dict(self.context.getParameters())
         for part in self.slow_parts(-1):
             part.tune(parameters)
+        return parameters
+
+    def check_before_dynamics(self) -> None:
+        """Refuse bad lambdas or a bad field before the clock moves."""
+        parameters = self.tune()
         if getattr(self.latent, "alchemical_atoms", ()):
             _check_core(parameters)
 
@@ -231,7 +222,8 @@ class _StandIn:
         self._engine, self._groups = weakref.proxy(engine), groups
 
     def __call__(self, state: Any) -> tuple[float, Array]:
-        return self._engine.evaluate(self._groups, state)
+        """Only the steps of our own integrators move the dipoles."""
+        return (self._engine.within_step or self._engine.converged)(self._groups, state)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A PythonForce pickles its callable at once, though this one is never stored."""

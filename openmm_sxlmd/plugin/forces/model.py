@@ -61,7 +61,7 @@ class Model(Latent):
     def __init__(self, model: LatentModel, x: Array, y: Array | None, coordinates: Any) -> None:
         super().__init__(x.shape)
         self.surface = _ModelSurface(model, x, coordinates)
-        self.start = None if y is None else (x, y)
+        self.first_state = None if y is None else (x, y)
 
     def converged(self, positions: Array, box: Array) -> tuple[float, Array]:
         return self._evaluate(positions, box)

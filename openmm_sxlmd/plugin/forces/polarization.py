@@ -8,8 +8,9 @@ import numpy as np
 
 from ...amoeba.applied_field import AppliedField
 from ...amoeba.multipoles import Multipoles
+from ...amoeba.sites import FIELD, FORCES, PRODUCT
 from ...latent import linear
-from ...latent.model import Array, ConvergenceError, Evaluation
+from ...latent.model import Array, ConvergenceError
 from ..units import DEBYE
 
 TIGHT = 1e-5  # debye: dipoles that start a motion are solved at least this well
@@ -23,14 +24,14 @@ class Polarization(Multipoles):
     iterations: int
     _checked_list = 0
     _warned = False
+    _energy_in_field = 0.0
 
-    def move(self, positions: Array, box: Array) -> None:
-        super().move(positions, box)
-        if self.neighbors.periodic and self._checked_list != self.neighbors.builds:
-            self._checked_list = self.neighbors.builds
-            self._warn_if_split(positions, box)
-
-    def _warn_if_split(self, positions: Array, box: Array) -> None:
+    def _warn_if_split(self) -> None:
+        """Only a jump can split a molecule, and the dipoles are solved after every jump."""
+        if not self.neighbors.periodic or self._checked_list == self.neighbors.builds:
+            return
+        self._checked_list = self.neighbors.builds
+        positions, box = self.neighbors.placement.positions, self.neighbors.cell.vectors
         atoms, partners = self._arms
         lengths = np.abs(positions.take(atoms, axis=0) - positions.take(partners, axis=0))
         if lengths.max(initial=0.0) > 0.5 * box.diagonal().min() and not self._warned:
@@ -40,7 +41,7 @@ class Polarization(Multipoles):
                 f"box. As in stock OpenMM, local frames and reduced sites ignore periodicity, so "
                 f"its energy is not that of the whole molecule. Make the molecules whole first.",
                 RuntimeWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
 
     @cached_property
@@ -48,30 +49,37 @@ class Polarization(Multipoles):
         axis_atoms = self.parameters.frames[:, 1:]
         return np.nonzero(axis_atoms >= 0)[0], axis_atoms[axis_atoms >= 0]
 
-    def evaluate(self, x: Array) -> Evaluation:
-        evaluation = super().evaluate(x)
-        if not math.isfinite(evaluation.energy) and np.isfinite(x).all():
-            raise self._undefined()
-        if self.field is None:
-            return evaluation
-        energy, forces = self._permanent_in_field(self.neighbors.placement.positions, self.field)
-        return Evaluation(
-            evaluation.energy + energy - float(x[0].sum(axis=0) @ self.field),
-            evaluation.forces + forces,
-            self._with_field(evaluation.residual),
-        )
+    @property
+    def threads(self) -> int:
+        return self.neighbors.threads
 
-    def residual(self, x: Array) -> Array:
-        return self._with_field(super().residual(x))
+    def run_field(self) -> None:
+        self.run(FIELD)
 
-    def _with_field(self, residual: Array) -> Array:
-        """Both of AMOEBA's sets of dipoles feel the field, so s does and t does not."""
-        if self.field is not None:
-            residual[0] += (self.mobility[0] != 0) * self.field
-        return residual
+    def run_forces(self) -> None:
+        self.run(FORCES)
 
-    def _permanent_in_field(self, positions: Array, field: Array) -> tuple[float, Array]:
-        return self._applied.evaluate(positions, self.parameters.multipoles, field)
+    def run(self, task: int) -> None:
+        super().run(task)
+        x, residual, _, forces = self.buffers
+        if task == FORCES:
+            self._energy_in_field = 0.0
+            if not math.isfinite(super().energy()) and np.isfinite(x).all():
+                raise self._undefined()
+        if self.field is None or task == PRODUCT:
+            return
+        # Both of AMOEBA's sets of dipoles feel the field, so s does and t does not.
+        residual[0] += (self.mobility[0] != 0) * self.field
+        if task == FORCES:
+            positions = self.neighbors.placement.positions
+            energy, pulls = self._applied.evaluate(
+                positions, self.parameters.multipoles, self.field
+            )
+            self._energy_in_field = energy - float(x[0].sum(axis=0) @ self.field)
+            forces += pulls
+
+    def energy(self) -> float:
+        return super().energy() + self._energy_in_field
 
     @cached_property
     def _applied(self) -> AppliedField:
@@ -79,6 +87,7 @@ class Polarization(Multipoles):
 
     def solve(self, guess: Array, tolerance: float | None = None) -> Array:
         """Stop as OpenMM does, at an RMS of polarizability times residual field, in debye."""
+        self._warn_if_split()
         # An atom whose polarizability has been turned off keeps no dipole from an earlier solution.
         x = np.zeros_like(guess) if self.parameters.direct else guess * (self.mobility != 0)
         residual = self.residual(x)

@@ -19,15 +19,14 @@ from ...amoeba.multipoles import MultipoleParameters
 from ...amoeba.vdw import VdwParameters
 from ...latent.model import Array
 from ..openmm_internals import address, vectors_of
-from ..stepping.program import STAMP
-from ..stepping.step import box_for
 from .dispersion import Dispersion
 from .electrostatics import Electrostatics
 from .model import Model
-from .parts import LATENT_MARK, Hardware, Part
+from .parts import LATENT_MARK, Hardware, Part, box_for
 
 VERSION = 2
 MARK = "sxlmd_mark"  # the one global parameter of a mark
+_IN_FORMAT_1 = "sxlmd_stamp"  # a global parameter of both forces of that format
 # Python cannot get a PythonForce's callable back. The key is the force's address and its token.
 _LIVE: "WeakValueDictionary[tuple[int, float], Stored]" = WeakValueDictionary()
 
@@ -113,7 +112,7 @@ def is_latent(force: Any) -> bool:
 def stored_in(force: Any) -> Stored | None:
     """The callable of one of our PythonForces, or a copy of it."""
     parameters = _parameters_of(force)
-    if not any(name in parameters for name in (MARK, LATENT_MARK, STAMP)):
+    if not any(name in parameters for name in (MARK, LATENT_MARK, _IN_FORMAT_1)):
         return None
     if is_latent(force) and (live := _LIVE.get((address(force), parameters[LATENT_MARK]))):
         return live

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
+from ...amoeba.economy import FULL
 from ...latent.linear import square
 from ...latent.model import Array
-from .parts import LatentPart
+from ..forces.parts import Latent
 from .run_state import RunState
 from .watchdog import SMALLEST_SCALE
 
@@ -20,23 +21,27 @@ class Accuracy(NamedTuple):
         return self.potential + self.kinetic
 
 
-def _exact(run: RunState, part: LatentPart) -> Array:
+def _exact(run: RunState, part: Latent) -> Array:
     part.surface.move(run.past_positions(1), run.box)
-    return part.surface.solve(run.latent.used)
+    return part.surface.solve(run.used)
 
 
-def measure_accuracy(run: RunState, part: LatentPart) -> Accuracy:
-    x, exact, surface = run.latent.used, _exact(run, part), part.surface
+def measure_accuracy(run: RunState, part: Latent) -> Accuracy:
+    x, exact, surface = run.used, _exact(run, part), part.surface
     potential = 0.5 * float((surface.residual(x) * (exact - x)).sum()) if part.moving else 0.0
     present = surface.mobility != 0
-    kinetic = 0.5 * float((run.latent.y[present] ** 2 / surface.mobility[present]).sum())
+    kinetic = 0.5 * float((run.y[present] ** 2 / surface.mobility[present]).sum())
     if part.molecular:
         x, exact = x.sum(axis=0), exact.sum(axis=0)
     scale = max(square(exact), len(x) * SMALLEST_SCALE**2) if part.molecular else square(exact)
     return Accuracy(math.sqrt(square(x - exact) / (scale or 1.0)), potential, kinetic)
 
 
-def force_error(run: RunState, part: LatentPart, used: Array | None) -> Array:
-    """`used` are the step's forces, or None if a loaded state has taken their place."""
-    exact = part.surface.evaluate(_exact(run, part)).forces
-    return (part.surface.evaluate(run.latent.used).forces if used is None else used) - exact
+def force_error(run: RunState, part: Latent, used: Array | None) -> Array:
+    """`used` are the step's forces, or None if they are simply those at its dipoles."""
+    part.surface.economy = run.economy
+    try:
+        exact = part.surface.evaluate(_exact(run, part)).forces
+        return (part.surface.evaluate(run.used).forces if used is None else used) - exact
+    finally:
+        part.surface.economy = FULL

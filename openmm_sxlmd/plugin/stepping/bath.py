@@ -1,15 +1,17 @@
 """The temperature and friction of a Langevin integrator's atoms.
 
-The program reads them from per-DOF variables, which a loaded state overwrites. As in stock OpenMM
+Copies read them from per-DOF variables, which a loaded state overwrites. As in stock OpenMM
 they belong to the integrator and not to the state, so a `Bath` keeps them and writes them back.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 
+from ...amoeba.valence import Collisions
 from ..openmm_internals import address
 from ..units import GAS_CONSTANT
 from .program import BATH
@@ -20,10 +22,36 @@ class Bath:
     atoms: int
     temperature: float  # K
     friction: float  # 1/ps
+    noise: float | None = None  # MTSLangevinIntegrator's b, if a script has parted it from a
 
     @property
     def kT(self) -> float:
         return GAS_CONSTANT * self.temperature
+
+    def collisions(self, h: float) -> Collisions:
+        balanced = Collisions.of(self.kT, self.friction, h)
+        return (
+            balanced
+            if self.noise is None
+            else balanced._replace(spread=self.noise * math.sqrt(self.kT))
+        )
+
+    def variables(self, h: float) -> dict[str, float]:
+        """MTSLangevinIntegrator's: an inner step takes v to a v + b sqrt(kT / m) N(0, 1)."""
+        a, b = Collisions.of(1.0, self.friction, h)
+        return {"a": a, "b": b if self.noise is None else self.noise, "kT": self.kT}
+
+    def steer(self, name: str, value: float, h: float) -> None:
+        if name != "kT" and value > 1.0:
+            raise ValueError(f"The variable {name} must be between 0 and 1, but it is {value}.")
+        a, b, _ = (self.variables(h) | {name: value}).values()
+        if name == "kT":
+            self.temperature = value / GAS_CONSTANT
+            return
+        if name == "a":
+            self.friction = 0.0 - math.log(max(a, 1e-300)) / h
+        balanced = math.isclose(b * b, 1.0 - a * a, rel_tol=1e-6, abs_tol=1e-15)
+        self.noise = None if balanced else b
 
     def write(self, integrator: Any) -> None:
         for name, value in zip(BATH, (self.kT, self.friction), strict=True):

@@ -11,196 +11,197 @@ from typing import Any
 
 import numpy as np
 
-from ...amoeba.neighbors import Anchor, NeighborList
+from ...amoeba.economy import choose_economy
 from ...latent import continuity
-from ...latent.dynamics import HISTORY, START_STEPS, LatentDynamics
-from ...latent.model import Array, Evaluation
+from ...latent.defaults import is_ordinary, measure_for_defaults
+from ...latent.filtered import FilteredMotion
+from ...latent.linear import Spectrum, measure_spectrum
+from ...latent.model import Array
+from ...latent.motion import Motion, Outcome
 from ...latent.predictor import Solution
 from ...latent.scheme import Conditions, Options, check_step
-from .parts import LatentPart
+from ...latent.state import HISTORY, START_STEPS
+from ...latent.stochastic import StochasticMotion
+from ..forces.engine import Engine
+from ..forces.parts import Latent
 from .run_state import RunState
 from .storage import Storage
 from .trials import least_energy
 from .watchdog import Watchdog
 
 _NEW_STRUCTURE = 0.05  # nm; after a longer jump the spectrum is measured again
+_MOST_STRAIN = 0.03  # of an edge of the box, before the economy is chosen again
 
 
-def _checksum(*values: Any) -> float:
+def checksum(*values: Any) -> float:
     return float(zlib.crc32(repr(values).encode()))
 
 
 class Driver:
-    run: RunState
+    """`run` is the state as of the last step, whose dipoles belong to the positions that it began
+    at. `ahead` has them moved on to the present positions, and becomes `run` with the next step.
+    """
 
-    def __init__(
-        self, integrator: Any, options: Options, masses: Array, shape: tuple[int, ...]
-    ) -> None:
-        self._integrator, self._options = integrator, options
-        self._atoms, self._shape = len(masses), shape
-        self._weights = np.repeat(np.sqrt(np.maximum(masses, 1.0))[:, None], 3, axis=1)
-        self._storage = Storage(integrator, self._atoms, math.prod(shape))
-        self._watchdog = Watchdog()
-        self._current = False  # whether `run` is that of the Context's last step
-        self._unsaved = 0  # steps
-        self._saved_anchors: dict[str, Anchor | None] = {}
-        self._identity: tuple[Any, ...] = ()
+    run: RunState
+    motion: Motion | None = None
+
+    def __init__(self, integrator: Any, options: Options, engine: Engine, part: Latent) -> None:
+        self._integrator, self._options, self._engine = integrator, options, engine
+        self._sizes = len(engine.masses), part.shape
+        self.storage = Storage(integrator, len(engine.masses), math.prod(part.shape))
+        self._watchdog, self._threads = Watchdog(), engine.hardware.resolved()[1]
+        self._identity: tuple[Any, ...] = ()  # what `_signature` is the checksum of
         self._measured: tuple[Any, ...] = ()  # what the run's spectrum belongs to
-        self._trials: list[Solution] = []  # a barostat's, since the last step
-        self.dynamics: LatentDynamics | None = None
-        self.last_forces: Array | None = None  # of the latent part, as the last step used them
+        self._moving: tuple[Any, ...] = ()  # what `motion` was made for
+        self.forget()
 
     def forget(self) -> None:
         """A state was loaded, or a step broke off half way."""
-        self._current, self._unsaved, self.last_forces = False, 0, None
-        self._trials = []
+        self._current, self._unsaved = False, 0
+        self._trials: list[Solution] = []  # a barostat's, since the last step
+        self.ahead: RunState | None = None
+        self.outcome: Outcome | None = None  # of `run`
+        self._next_outcome: Outcome | None = None
 
     def resume(self, stamp: float) -> None:
         """Take up the run whose last step has this stamp, or else start a new one."""
         if self._current and self.run.stamp == stamp:
             return
+        self.forget()
         chosen = self._integrator.getRandomNumberSeed() % 2**32
-        seed = chosen or secrets.randbits(48)
-        run = RunState.blank(self._atoms, self._shape, seed)
-        if not (stamp and run.load(self._storage, self._integrator) and run.stamp == stamp):
-            run = RunState.blank(self._atoms, self._shape, seed)
-        elif chosen:
-            run.latent.seed = seed
-        self.run, self.dynamics, self._current, self._unsaved = run, None, True, 0
-        self._saved_anchors = dict(run.anchors)
+        run = RunState.blank(*self._sizes, 0)
+        if not (stamp and run.load(self.storage) and run.stamp == stamp):
+            run = RunState.blank(*self._sizes, secrets.randbits(48))
+        run.seed, run.stamp = chosen or run.seed, stamp
+        self.run, self.motion, self._current, self._saved_anchors = run, None, True, run.anchors
+        self._bend = continuity.Bend(run.positions, self._engine.masses, self._threads)
 
     def save(self) -> None:
-        if not self._current:
-            return
         for role, anchor in self.run.anchors.items():
             if anchor is not None and anchor is not self._saved_anchors[role]:
-                self._storage.write(self._integrator, f"anchor_{role}", anchor.positions)
-                self._saved_anchors[role] = anchor
-        self.run.save(self._storage, self._integrator, min(self._unsaved, HISTORY))
-        self._unsaved = 0
+                self.storage.write(f"anchor_{role}", anchor.positions)
+        self.run.save(self.storage, self._unsaved)
+        self._unsaved, self._saved_anchors = 0, self.run.anchors
 
     def last_step(self) -> RunState | None:
-        if self._current:
-            return self.run if self.run.latent.step else None
-        run = RunState.blank(self._atoms, self._shape, 0)
-        return run if run.load(self._storage, self._integrator, whole=False) else None
+        run = self.run if self._current else RunState.blank(*self._sizes, 0)
+        return run if (self._current or run.load(self.storage)) and run.step else None
 
-    def restore_list(self, role: str, neighbors: NeighborList | None) -> None:
-        """Reporters and barostats may have made other lists, which would sum in another order."""
-        if neighbors is not None:
-            neighbors.restore(self.run.anchors[role])
-
-    def record_list(self, role: str, neighbors: NeighborList | None) -> None:
-        if neighbors is not None:
-            self.run.anchors[role] = neighbors.anchor
+    def commit(self, stamp: float) -> None:
+        """The atoms are about to take the forces of `ahead`."""
+        assert self.ahead is not None
+        self.run, self.ahead, self.outcome = self.ahead, None, self._next_outcome
+        self.run.stamp, self._unsaved, self._trials = stamp, self._unsaved + 1, []
+        if self.motion is not None and self.outcome is not None:
+            self._watchdog.check_work(self.motion, self.run, self.outcome)
 
     def advance(
-        self, part: LatentPart, conditions: Conditions, positions: Array, box: Array, step: int
-    ) -> Evaluation:
-        """Move the latent variable one step, to the atoms at `positions`."""
-        part.surface.move(positions, box)
-        run, dynamics = self.run, self._dynamics_for(part, conditions)
-        if run.latent.age and box.tobytes() != run.box.tobytes():
-            self._follow_barostat(positions, conditions.step)
-            self._unsaved = HISTORY
-        self._trials = []
-        self._notice_jump(positions, conditions.step)
-        run.past_positions(0)[:], run.box = positions, box
-
+        self,
+        run: RunState,
+        part: Latent,
+        conditions: Conditions,
+        positions: Array,
+        box: Array,
+        step: int,
+    ) -> Array:
+        """Move x one step in `run`, a branch, to the atoms at `positions`. Return its forces."""
+        self._follow_settings(run, part, conditions)
+        self._follow_atoms(run, positions, box, conditions.step)
+        surface, self._next_outcome = part.surface, None
+        surface.economy = run.economy
+        surface.move(positions, box)
+        if self._engine.may_economize and run.refined and _is_strained(run):
+            run.economy_edges = tuple(box.diagonal().tolist())
+            surface.economy = run.economy = choose_economy(surface, surface.solve(run.used))
         if not part.moving:
-            run.latent.used = part.surface.solve(run.latent.used)
-            evaluation = part.surface.evaluate(run.latent.used)
-            run.latent.step += 1
-        elif part.start is not None and not run.latent.step:
-            evaluation = dynamics.begin_from(*part.start)
-            self._unsaved = HISTORY
+            x = run.dipoles[run.step % 2] = surface.solve(run.used)
+            forces, run.step = surface.evaluate(x).forces, run.step + 1
         else:
-            evaluation = dynamics.advance()
-            self._watchdog.check(dynamics, step)
-        self._unsaved, self.last_forces = self._unsaved + 1, evaluation.forces.copy()
-        part.predictor.solutions = [Solution(run.past_positions(1), box, run.latent.used)]
-        return evaluation
+            motion = self._motion_for(run, part, conditions)
+            if part.first_state and not run.step and isinstance(motion, StochasticMotion):
+                outcome, self._unsaved = motion.begin_from(run, *part.first_state), HISTORY
+            else:
+                outcome = motion.advance(run)
+                self._watchdog.check(motion, run, outcome, step)
+            forces, self._next_outcome = outcome.forces, outcome
+        part.predictor.solutions = [Solution(run.past_positions(1), box, run.used)]
+        return forces
 
-    def trial_energy(
-        self, part: LatentPart, conditions: Conditions, positions: Array, box: Array
-    ) -> float:
+    def trial_energy(self, part: Latent, positions: Array, box: Array) -> float:
         """Converged, for a barostat that asks before its move and then after it."""
-        part.surface.move(positions, box)
-        dynamics, latent, found = self._dynamics_for(part, conditions), self.run.latent, None
-        if part.molecular and part.moving and latent.age >= START_STEPS:
-            ahead = latent.past(1) + dynamics.scheme.k * latent.y
-            found = least_energy(part.surface, self._trials[-1].x if self._trials else ahead)
+        assert self.ahead is not None
+        surface, guess = part.surface, self._trials[-1].x if self._trials else self.ahead.used
+        surface.economy = self.ahead.economy
+        surface.move(positions, box)
+        found = least_energy(surface, guess) if part.molecular and part.moving else None
         if found is None:
-            energy = part.converged(positions, box)[0]
-            known = part.predictor.solutions[-1:] if part.tightly_solved else []
-            self._trials += [s for s in known if np.array_equal(s.positions, positions)]
-            return energy
+            x = surface.solve(guess)
+            found = surface.evaluate(x).energy, x
         self._trials.append(Solution(positions, box, found[1]))
         return found[0]
 
-    def _dynamics_for(self, part: LatentPart, conditions: Conditions) -> LatentDynamics:
-        dynamics = self.dynamics
-        if (
-            dynamics is None
-            or dynamics.conditions != conditions
-            or dynamics.surface is not part.surface
-            or self._identity != part.identity
-        ):
-            dynamics = self.dynamics = self._prepare(part, conditions)
-        return dynamics
-
-    def _prepare(self, part: LatentPart, conditions: Conditions) -> LatentDynamics:
+    def _follow_settings(self, run: RunState, part: Latent, conditions: Conditions) -> None:
         """A motion that belongs to other settings or to another Q starts afresh."""
-        options, run = self._options, self.run
-        if part.molecular:
-            checked = options if part.moving else options._replace(corrections=1)
-            check_step(checked, conditions.step, conditions.stretches)
-        measured = conditions, part.operator
-        known = self.dynamics is not None and self._measured == measured
-        self._identity, self._measured = part.identity, measured
-        signature = _checksum(*options, *conditions, *part.identity)
-        if run.signature not in (signature, self._signature_in_format_1(conditions)):
-            run.latent.age, run.envelope = 0, 0.0
-            if not known:
-                run.latent.low = run.latent.high = 0.0
-        run.signature = signature
-        return LatentDynamics(run.latent, part.surface, options, conditions)
+        options = self._options
+        if (identity := (*options, *conditions, *part.identity)) != self._identity:
+            if part.molecular:
+                check_step(options, conditions, part.moving)
+            self._identity, self._signature = identity, checksum(*identity)
+        if run.signature != self._signature:
+            run.signature, run.age, run.envelope = self._signature, 0, 0.0
+            if self.motion is None or self._measured != (conditions, part.operator):
+                run.low = run.high = 0.0
 
-    def _signature_in_format_1(self, conditions: Conditions) -> float | None:
-        """None unless the options still stand for the scheme that they stood for then."""
-        options, released = self._options, self._options[:5]
-        if options.energy_form is None and (options.edition == 1 or released != Options()[:5]):
-            return _checksum(*released, *conditions[:3])
-        return None
-
-    def _bend(self, positions: Array) -> float:
-        earlier = self.run.past_positions(1), self.run.past_positions(2)
-        return continuity.bend(positions, *earlier, self._weights)
-
-    def _notice_jump(self, positions: Array, step: float) -> None:
-        run, latent = self.run, self.run.latent
-        if min(latent.age, latent.step) >= 2:
-            size = self._bend(positions)
-            if continuity.is_jump(size, run.envelope, step):
-                latent.age = 0
+    def _follow_atoms(self, run: RunState, positions: Array, box: Array, step: float) -> None:
+        """Record the positions, and start afresh if they have jumped."""
+        if run.age and box.tobytes() != run.box.tobytes():
+            self._follow_barostat(run, positions, step)
+        size, run.box = self._bend(positions, run.step), box
+        if min(run.age, run.step) >= 2:
+            run.age *= not continuity.is_jump(size, run.envelope, step)
             run.envelope = continuity.next_envelope(size, run.envelope, step)
         if (
-            latent.age < START_STEPS
+            run.age < START_STEPS
             and np.abs(positions - run.past_positions(1)).max() > _NEW_STRUCTURE
         ):
-            latent.age, latent.low, latent.high = 0, 0.0, 0.0
+            run.age, run.low, run.high = 0, 0.0, 0.0
+            run.refined = True  # there is no stored trajectory to keep to
 
-    def _follow_barostat(self, positions: Array, step: float) -> None:
+    def _follow_barostat(self, run: RunState, positions: Array, step: float) -> None:
         """A barostat has just solved the dipoles before and after its move: shift x likewise."""
-        run = self.run
-        if len(self._trials) >= 2 and run.latent.age >= 2:
+        if len(self._trials) >= 2 and run.age >= 2:
             before, after = self._trials[-2:]
             if (
-                np.array_equal(after.positions, positions)
+                np.allclose(after.positions, positions, rtol=0.0, atol=1e-6)
                 and np.array_equal(before.box, run.box)
-                and not continuity.is_jump(self._bend(before.positions), run.envelope, step)
+                and not continuity.is_jump(
+                    self._bend(before.positions, run.step), run.envelope, step
+                )
             ):
-                run.latent.history += after.x - before.x
+                run.history += after.x - before.x
                 run.positions += after.positions - before.positions
+                self._unsaved = HISTORY
                 return
-        run.latent.age = 0
+        run.age = 0
+
+    def _motion_for(self, run: RunState, part: Latent, conditions: Conditions) -> Motion:
+        surface, filtered = part.surface, self._options.filtered and part.molecular
+        if not run.high:
+            # The Hessian of a user's model may depend on x, and a solver can say what is amiss.
+            if part.first_state and not run.step:
+                surface.residual(part.first_state[0])
+            else:
+                surface.solve(run.used)
+            run.low, run.high = (measure_for_defaults if filtered else measure_spectrum)(surface)
+        spectrum = Spectrum(run.low, run.high)
+        if self.motion is None or self._moving != (surface, self._identity, spectrum):
+            kind: Any = FilteredMotion if filtered and is_ordinary(spectrum) else StochasticMotion
+            self.motion = kind(run, surface, self._options, conditions)
+            self._moving = surface, self._identity, spectrum
+            self._measured = conditions, part.operator
+        return self.motion
+
+
+def _is_strained(run: RunState) -> bool:
+    edges = zip(run.box.diagonal().tolist(), run.economy_edges, strict=True)
+    return any(abs(now - then) > _MOST_STRAIN * then for now, then in edges)

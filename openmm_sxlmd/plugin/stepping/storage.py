@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...latent.dynamics import HISTORY
 from ...latent.model import Array
+from ...latent.state import HISTORY
+from .program import ECHOES
 
 HEADER_SIZE = 64
 ROLES = ("latent", "vdw")
@@ -45,23 +46,24 @@ class Storage:
     def __init__(self, integrator: Any, atoms: int, latent_size: int) -> None:
         count = integrator.getNumPerDofVariables()
         index = {integrator.getPerDofVariableName(n): n for n in range(count)}
-        self._atoms, self._sizes = atoms, _block_sizes(atoms, latent_size)
+        self._integrator, self._sizes = integrator, _block_sizes(atoms, latent_size)
         names = {block: _variables(block, size, atoms) for block, size in self._sizes.items()}
+        # No variable can be added, so these two borrow one each, and keep the first set alone.
+        names |= {f"echo{n}": [name] for n, name in enumerate(ECHOES)}
         if any(name not in index for block in names.values() for name in block):
             raise ValueError(OTHER_SYSTEM)
-        self._padded: dict[str, Array] = {}
         self._indices = {block: [index[name] for name in names[block]] for block in names}
+        self._piece = np.zeros((atoms, 3))
 
-    def write(self, integrator: Any, block: str, values: Array) -> None:
-        indices = self._indices[block]
-        if values.size != 3 * self._atoms * len(indices):
-            if block not in self._padded:
-                self._padded[block] = np.zeros(3 * self._atoms * len(indices))
-            given, values = values.ravel(), self._padded[block]
-            values[: given.size] = given
-        for index, piece in zip(indices, values.reshape(-1, self._atoms, 3), strict=True):
-            integrator.setPerDofVariable(index, piece)
+    def write(self, block: str, values: Array) -> None:
+        flat, size = values.reshape(-1), self._piece.size
+        for n, index in enumerate(self._indices[block]):
+            piece = flat[n * size : (n + 1) * size]
+            if len(piece) < size:
+                self._piece.fill(0.0)
+                self._piece.flat[: len(piece)], piece = piece, self._piece
+            self._integrator.setPerDofVariable(index, piece.reshape(-1, 3))
 
-    def read(self, integrator: Any, block: str) -> Array:
-        pieces = [integrator.getPerDofVariable(index) for index in self._indices[block]]
-        return np.array(pieces, float).ravel()[: self._sizes[block]].copy()
+    def read(self, block: str) -> Array:
+        pieces = [self._integrator.getPerDofVariable(index) for index in self._indices[block]]
+        return np.array(pieces, float).ravel()[: self._sizes.get(block)].copy()

@@ -1,11 +1,12 @@
 """Watching the residual, which every step yields for free, for dipoles that have gone wrong."""
 
+import math
 import warnings
 
 import numpy as np
 
-from ...latent.dynamics import START_STEPS, LatentDynamics
-from ...latent.scheme import PLAIN_STEP, ROUNDING
+from ...latent.motion import Motion, Outcome
+from ...latent.state import START_STEPS, LatentState
 from ...latent.work import WorkMeter
 from ..units import DEBYE, GAS_CONSTANT
 
@@ -23,19 +24,18 @@ class Watchdog:
     def __init__(self) -> None:
         self._warned = False
         self._meter: WorkMeter | None = WorkMeter()  # None once it has warned
-        self._metered: LatentDynamics | None = None
+        self._metered: Motion | None = None
 
-    def check(self, dynamics: LatentDynamics, step: int) -> None:
-        drive, dipoles = dynamics.drive, dynamics.state.used
-        if not dynamics.conditions.molecular:
-            if not np.isfinite(dynamics.drive_squared):
+    def check(self, motion: Motion, state: LatentState, outcome: Outcome, step: int) -> None:
+        drive, dipoles, (errors, size, *_) = outcome.drive, state.used, outcome.sizes
+        if not motion.conditions.molecular:
+            if not math.isfinite(errors):
                 raise RuntimeError(
                     f"The latent variable ran away at step {step}. Lower auxCoupling."
                 )
             return
-        errors, size = dynamics.drive_squared, dynamics.used_squared
-        relative = np.sqrt(errors / max(size, drive.shape[1] * SMALLEST_SCALE**2))
-        relative /= dynamics.stiffness
+        relative = math.sqrt(errors / max(size, drive.shape[1] * SMALLEST_SCALE**2))
+        relative /= outcome.stiffness
         # A sum of squares under the limit spares the search for the largest entry.
         too_wrong = errors > _WORST_ERROR**2 and _peak(drive) > _WORST_ERROR
         too_large = size > _LARGEST_DIPOLE**2 and _peak(dipoles) > _LARGEST_DIPOLE
@@ -44,11 +44,10 @@ class Watchdog:
                 self._warned = True
                 warnings.warn(
                     f"The induced dipoles are no longer accurate: about {relative:.1%} off at step "
-                    f"{step}, worst on atom {_largest(drive)}. {_remedy(dynamics)}",
+                    f"{step}, worst on atom {_largest(drive)}. {motion.remedy()}",
                     RuntimeWarning,
                     stacklevel=2,
                 )
-            self._check_work(dynamics)
             return
         if too_large and not too_wrong:
             raise RuntimeError(
@@ -58,39 +57,39 @@ class Watchdog:
             )
         raise RuntimeError(
             f"The induced dipoles ran away at step {step}, worst on atom {_largest(drive)}. "
-            f"{_remedy(dynamics)} If that atom is in a close contact, minimize the energy first."
+            f"{motion.remedy()} If that atom is in a close contact, minimize the energy first."
         )
 
-    def _check_work(self, dynamics: LatentDynamics) -> None:
+    def check_work(self, motion: Motion, state: LatentState, outcome: Outcome) -> None:
         """Warn of dipoles that steadily take energy from the atoms, or give it."""
-        state, conditions, meter = dynamics.state, dynamics.conditions, self._meter
-        if meter is None:
+        conditions, meter = motion.conditions, self._meter
+        if meter is None or not conditions.molecular:
             return
-        if dynamics is not self._metered:
-            self._metered = dynamics
+        if motion is not self._metered:
+            self._metered = motion
             meter.powers.clear()
-            meter.interrupt()
-        if state.age <= START_STEPS + dynamics.scheme.settling_steps:
-            meter.interrupt()
-        elif meter.add(state.used, dynamics.residual, conditions.step):
+        settled = state.age > 3 * START_STEPS + motion.settling_steps
+        if settled and meter.add(outcome.sizes.work, conditions.step):
             capacity = state.used[0].size * GAS_CONSTANT  # k_B for each coordinate
             limit = _DRAIN
-            if dynamics.options.friction is None:
+            if motion.options.friction is None:
                 limit += _TEMPERATURE_SHIFT * conditions.collision_rate
             if power := meter.power_beyond(limit * capacity):
                 self._meter = None
                 warnings.warn(
-                    _work_warning(dynamics, 1e3 * power / capacity), RuntimeWarning, stacklevel=3
+                    _work_warning(motion, 1e3 * power / capacity), RuntimeWarning, stacklevel=3
                 )
 
 
-def _work_warning(dynamics: LatentDynamics, rate: float) -> str:
+def _work_warning(motion: Motion, rate: float) -> str:
     """`rate` is in K/ns, and positive for heating."""
-    if dynamics.options.automatic:
+    if motion.options.filtered:
         remedy = "Shorten the step, or lower the System's ewaldErrorTolerance if it is coarse."
     else:
-        remedy = "Set no option of the dipoles, since the defaults conserve energy better"
-        draining = rate < 0.0 and dynamics.options.friction
+        remedy = (
+            "Set no method and no option of the dipoles, since the defaults conserve energy better"
+        )
+        draining = rate < 0.0 and motion.options.friction
         remedy += ", or lower auxFriction." if draining else ", or shorten the step."
     if rate < 0.0:
         return f"The dipoles' thermostat drains about {-rate:.0f} K/ns from the atoms. {remedy}"
@@ -103,18 +102,3 @@ def _peak(values: np.ndarray) -> float:
 
 def _largest(vectors: np.ndarray) -> int:
     return int(np.nan_to_num(np.abs(vectors), nan=np.inf).max(axis=(0, 2)).argmax())
-
-
-def _remedy(dynamics: LatentDynamics) -> str:
-    scheme = dynamics.scheme
-    if scheme.preconditioned:
-        long = dynamics.conditions.step > PLAIN_STEP * ROUNDING
-        return f"Shorten the step, or set corrections={6 if long else 2}."
-    advice = (
-        f"Set corrections={max(2, scheme.corrections + 1)} or shorten the step; or change "
-        f"auxCoupling (now {scheme.k**2 / 2:.3g}), which is unstable if too high and resonates "
-        f"with the atoms if too low."
-    )
-    if dynamics.options.temperature:
-        advice += " A lower auxTemperature gives less noise."
-    return advice

@@ -5,7 +5,16 @@ from pathlib import Path
 
 from ..flags import add_structure, check_structure, number, structure_from
 
-METHODS = ("langevin", "production", "sxlmd", "scf", "stock", "yardstick", "one-thread")
+METHODS = (
+    "langevin",
+    "production",
+    "sxlmd",
+    "scf",
+    "stock",
+    "stock-mts",
+    "yardstick",
+    "one-thread",
+)
 MOST_STOCK_ATOMS = 3000  # beyond, a single stock step takes seconds
 
 
@@ -17,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         choices=METHODS,
         metavar="NAME",
-        help=f"{' '.join(METHODS)} (default: all, but stock only up to {MOST_STOCK_ATOMS} atoms)",
+        help=f"{' '.join(METHODS)} (default: all, but stock's only up to {MOST_STOCK_ATOMS} atoms)",
     )
     add(
         "--step",
@@ -62,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     structure = structure_from(args)
     skipped = {
-        "stock": len(structure.positions) > MOST_STOCK_ATOMS,
+        **dict.fromkeys(("stock", "stock-mts"), len(structure.positions) > MOST_STOCK_ATOMS),
         "one-thread": setup.threads == 1,
     }
     names = args.methods or [name for name in METHODS if not skipped.get(name)]

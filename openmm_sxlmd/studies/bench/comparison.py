@@ -9,11 +9,11 @@ from tqdm import tqdm
 
 from ..output import progress_interval
 from ..structures import Structure
-from .phases import Stopwatch
+from .phases import dissect, serial_kernels, timing_nonbonded_forces
 from .runners import NoFixedCharges, Runner, Setup, with_own_system
 
 _COSTS = (("sxlmd", "yardstick"), ("scf", "sxlmd"), ("stock", "sxlmd"), ("one-thread", "sxlmd"))
-_SPEEDS = (("langevin", "production"), ("sxlmd", "production"))
+_SPEEDS = (("langevin", "production"), ("langevin", "stock-mts"), ("sxlmd", "production"))
 
 
 def ratio(top: Any, bottom: Any) -> dict[str, float]:
@@ -37,16 +37,14 @@ class Race:
     """The seconds a step of each runner in each round, in all and in AMOEBA's nonbonded forces."""
 
     def __init__(self, runners: Mapping[str, Runner], rounds: int) -> None:
-        self._runners, self._watches = runners, {name: Stopwatch() for name in runners}
+        self._runners = runners
         self.whole: dict[str, list[float]] = {name: [] for name in runners}
         self.nonbonded: dict[str, list[float]] = {name: [] for name in runners}
         for _ in tqdm(range(rounds), "timing", mininterval=progress_interval()):
             for name, runner in runners.items():
-                watch = self._watches[name]
-                before = watch.nonbonded
-                with watch.running():
+                with timing_nonbonded_forces() as seconds:
                     self.whole[name].append(runner.turn())
-                self.nonbonded[name].append((watch.nonbonded - before) / runner.steps)
+                self.nonbonded[name].append(seconds[None] / runner.steps)
 
     def figures(self, name: str) -> dict[str, Any]:
         runner, seconds = self._runners[name], np.array(self.whole[name])
@@ -61,9 +59,14 @@ class Race:
             figures["dipole_error"] = runner.integrator.getDipoleError()
         return figures
 
-    def phases(self, name: str) -> dict[str, float]:
-        runner = self._runners[name]
-        return self._watches[name].shares(sum(self.whole[name]) * runner.steps, runner.integrator)
+
+def profile(method: str, structure: Structure, setup: Setup, turns: int) -> dict[str, Any]:
+    """Of a step on one thread."""
+    alone, shared = (
+        Runner(method, with_own_system(structure), setup._replace(threads=n)) for n in (1, 2)
+    )
+    phases, serial = dissect(alone, serial_kernels(shared), turns)
+    return {"phases": phases, "phases_of": method, "serial_share": serial}
 
 
 def compare(structure: Structure, names: list[str], setup: Setup, rounds: int) -> dict[str, Any]:
@@ -88,6 +91,6 @@ def compare(structure: Structure, names: list[str], setup: Setup, rounds: int) -
         ratios["one-thread/sxlmd, nonbonded"] = speedup
     system = {"name": structure.name, "atoms": len(structure.positions)}
     results: dict[str, Any] = {"system": system, "methods": methods, "ratios": ratios}
-    if dissected := next((name for name in ("sxlmd", "langevin") if name in methods), None):
-        results |= {"phases": race.phases(dissected), "phases_of": dissected}
+    if dissected := next((name for name in ("langevin", "sxlmd") if name in methods), None):
+        results |= profile(dissected, structure, setup, max(1, rounds // 3))
     return results

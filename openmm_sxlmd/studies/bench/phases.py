@@ -1,17 +1,21 @@
-"""Where the time of our step goes."""
+"""Where the time of our step goes, and how much of it more threads could not share."""
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
 
+from ...plugin.stepping import visit
 from ...plugin.stepping.step import Stepper
+from ...plugin.stepping.storage import Storage
+from ...simd import team
 from ...simd.team import Program
+from .runners import Runner
 
-_VALENCE, _REST = "valence terms and inner steps", "frames and sums"
-# By the kernel's module, or else its package.
+_REST = "frames and sums"
+# By the kernel's name, or else its module or its package.
 _PHASE_OF = {
     "far_pairs": "multipole pairs",
     "near_pairs": "damped and scaled pairs",
@@ -20,75 +24,81 @@ _PHASE_OF = {
     "splines": "spreading and gathering",
     "convolution": "transforms",
     "search": "neighbor lists",
-    "valence": _VALENCE,
+    "split_pairs": "neighbor lists",
+    "valence": "valence terms and inner steps",
+    "latent": "motion of the dipoles",
 }
-_DISSECTED_STEPS = 3
+_OPENMM = ("_run_program", "get_state", "vectors_of", "_set_positions", "_set_velocities")
+_DISSECTED_STEPS = 15  # which outlast a neighbor list
 
 
 def _phase_of(kernel: Any) -> str:
-    if kernel.__name__ == "split_pairs":
-        return _PHASE_OF["search"]
-    names = reversed(kernel.__module__.split("."))
+    names = kernel.__name__, *reversed(kernel.__module__.split("."))
     return next((_PHASE_OF[name] for name in names if name in _PHASE_OF), _REST)
 
 
-class Stopwatch:
-    """Seconds in AMOEBA's nonbonded forces, and in each program of kernels.
+def _timed(owner: Any, name: str, seconds: Any, key: Callable[..., Any]) -> Any:
+    """A patch that adds the time of each call to `seconds`, so that a real run has no timers."""
+    function = getattr(owner, name)
 
-    A program in the background counts only for as long as the step waits for it.
+    def timed(*arguments: Any) -> Any:
+        started = time.perf_counter()
+        result = function(*arguments)
+        seconds[key(*arguments)] += time.perf_counter() - started
+        return result
+
+    return patch.object(owner, name, timed)
+
+
+@contextmanager
+def timing_nonbonded_forces() -> Iterator[dict[None, float]]:
+    seconds: dict[None, float] = {None: 0.0}
+    with _timed(Stepper, "_move_dipoles", seconds, lambda _: None):
+        yield seconds
+
+
+def _on_each_program(runner: Runner, act: Callable[[Program], Any]) -> None:
+    with patch.object(Program, "__call__", act), patch.object(Program, "start", act):
+        runner.simulation.step(_DISSECTED_STEPS)
+
+
+def serial_kernels(runner: Runner) -> set[Any]:
+    """Those that a runner with several threads does not divide among them."""
+    found: set[Any] = set()
+    run = Program.__call__
+
+    def note(program: Program) -> None:
+        found.update(call[0] for each in program._phases if each.parts == 1 for call in each.calls)
+        run(program)
+
+    _on_each_program(runner, note)
+    return found
+
+
+def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, float], float]:
+    """The shares of a one-thread runner's step, and that of Python, OpenMM and `serial` together.
+
+    A program's time is divided as in a few more steps, which run one kernel at a time. Python's
+    share is what is left, and includes the timers.
     """
+    seconds: defaultdict[Any, float] = defaultdict(float)
+    with ExitStack() as stack:
+        stack.enter_context(_timed(team, "_lead", seconds, lambda *words: words[2]))
+        for owner, name in [(Storage, "write"), *((visit, name) for name in _OPENMM)]:
+            stack.enter_context(_timed(owner, name, seconds, lambda *_: "OpenMM"))
+        total = sum(runner.turn() for _ in range(turns)) * runner.steps
+    alone: defaultdict[int, Counter[Any]] = defaultdict(Counter)
+    _on_each_program(runner, lambda program: alone[program._address].update(program.run_in_turn()))
 
-    def __init__(self) -> None:
-        self.nonbonded = 0.0
-        self._programs: defaultdict[Program, float] = defaultdict(float)
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        """Wrap the two entry points for a while, so that a real run pays for no timers."""
-        run_program, slow_forces = Program.__call__, Stepper._slow_forces
-
-        def timed_program(program: Program, meanwhile: Any = None) -> None:
-            def untimed() -> None:
-                paused = time.perf_counter()
-                meanwhile()
-                self._programs[program] -= time.perf_counter() - paused
-
-            started = time.perf_counter()
-            run_program(program, meanwhile and untimed)
-            self._programs[program] += time.perf_counter() - started
-
-        def timed_forces(*arguments: Any) -> Any:
-            started = time.perf_counter()
-            forces = slow_forces(*arguments)
-            self.nonbonded += time.perf_counter() - started
-            return forces
-
-        with (
-            patch.object(Program, "__call__", timed_program),
-            patch.object(Stepper, "_slow_forces", timed_forces),
-        ):
-            yield
-
-    def shares(self, total: float, integrator: Any) -> dict[str, float]:
-        """Of `total` seconds. "Python" is the rest of the nonbonded forces, and "OpenMM" of a step.
-
-        Threads overlap a program's kernels, so its time is divided as in a few more steps of
-        `integrator`, which run one kernel at a time.
-        """
-        alone: defaultdict[Program, Counter[Any]] = defaultdict(Counter)
-
-        def in_turn(program: Program, meanwhile: Any = None) -> None:
-            alone[program].update(program.run_in_turn())
-            if meanwhile is not None:
-                meanwhile()
-
-        with patch.object(Program, "__call__", in_turn):
-            integrator.step(_DISSECTED_STEPS)
-        seconds = dict.fromkeys([*_PHASE_OF.values(), _REST], 0.0)
-        for program, spent in self._programs.items():
-            weights = alone[program] or Counter(program.kernels)
-            for kernel, weight in weights.items():
-                seconds[_phase_of(kernel)] += spent * weight / weights.total()
-        seconds["Python"] = self.nonbonded - (sum(seconds.values()) - seconds[_VALENCE])
-        seconds["OpenMM"] = total - sum(seconds.values())
-        return {phase: value / total for phase, value in seconds.items()}
+    shares = dict.fromkeys([*_PHASE_OF.values(), _REST, "Python"], 0.0)
+    shares["OpenMM"] = seconds.pop("OpenMM") / total
+    shares["Python"] = 1.0 - shares["OpenMM"] - sum(seconds.values()) / total
+    unshared = shares["Python"] + shares["OpenMM"]
+    for program, spent in seconds.items():
+        if not alone[program]:  # it has been replaced, as when a list outgrows its room
+            shares[_REST] += spent / total
+        for kernel, weight in alone[program].items():
+            share = spent / total * weight / alone[program].total()
+            shares[_phase_of(kernel)] += share
+            unshared += share * (kernel in serial)
+    return shares, unshared

@@ -42,9 +42,11 @@ def report_comparison(out: Path, results: dict[str, Any], setup: Setup) -> None:
     for name, ratio in results["ratios"].items():
         print(f"{name:34}{ratio['value']:7.2f} +/- {ratio['error']:.2f}")
     if phases:
-        print(f"\nA step of {results['phases_of']}:")
+        print(f"\nA step of {results['phases_of']} on one thread:")
     for name, share in phases.items():
         print(f"{name:34}{share:7.1%}")
+    if phases:
+        print(f"{'Python, OpenMM and serial kernels':34}{results['serial_share']:7.1%}")
     memory = peak_memory_mb()
     if memory is not None:
         print(f"\nPeak memory of all these Contexts together: {memory:.0f} MB")

@@ -1,4 +1,4 @@
-"""The Contexts that are timed against each other."""
+"""The Simulations that are timed against each other, each as a plain script would make it."""
 
 import copy
 import math
@@ -8,15 +8,19 @@ from typing import Any, NamedTuple
 import openmm
 from openmm import app, unit
 
+from ...files.cell import in_nm
 from ...plugin.convert import convertSystem
 from ...plugin.integrators import SXLMDIntegrator, SXLMDLangevinIntegrator
+from ...plugin.units import plain
 from ..heavy_hydrogens import repartition
 from ..structures import Structure
+from ..systems import study_settings
 
 OURS = ("langevin", "sxlmd", "one-thread")
 SHORT_STEP_FS, PRODUCTION_STEP_FS = 0.5, 2.0
 TEMPERATURE, FRICTION = 298.0, 1.0  # K and 1/ps
 SCF_TOLERANCE = 1e-5  # D
+_SLOW_FORCES = ("AmoebaMultipole", "AmoebaVdw", "AmoebaGeneralized", "AmoebaWca")
 _TURN_SECONDS = 0.4
 _BLOCK_STEPS = 25  # a turn is whole blocks: each spans a barostat's period, and a new neighbor list
 _START_STEPS = 10  # these set the dipoles in motion, or fill the SCF's predictor
@@ -30,7 +34,8 @@ class Setup(NamedTuple):
     hydrogen_mass: float | None = None
 
     def step_of(self, method: str) -> float:
-        usual = PRODUCTION_STEP_FS if method in ("langevin", "production") else SHORT_STEP_FS
+        long = method in ("langevin", "production", "stock-mts")
+        usual = PRODUCTION_STEP_FS if long else SHORT_STEP_FS
         return (self.step_fs or usual) if method in OURS else usual
 
 
@@ -58,18 +63,22 @@ class Runner:
             openmm.Platform.getPlatformByName("CPU"),
             {"Threads": str(setup.threads)},
         )
-        self.context = openmm.Context(system, self.integrator, platform, properties)
+        self.simulation = app.Simulation(
+            structure.topology, system, self.integrator, platform, properties
+        )
+        self.context = self.simulation.context
         self.context.setPositions(structure.positions)
         self.context.applyConstraints(1e-5)
         self.context.setVelocitiesToTemperature(TEMPERATURE, 1)
-        self.steps = block = 1 if method == "stock" else _BLOCK_STEPS
-        self.integrator.step(min(block, _START_STEPS))
-        self.steps *= math.ceil(_TURN_SECONDS / (block * self.turn()))
+        self.steps = block = 1 if method.startswith("stock") else _BLOCK_STEPS
+        self.simulation.step(min(block, _START_STEPS))
+        if block > 1:
+            self.steps *= math.ceil(_TURN_SECONDS / (block * self.turn()))
 
     def turn(self) -> float:
         """Run for a moment, and return the seconds a step."""
         started = time.perf_counter()
-        self.integrator.step(self.steps)
+        self.simulation.step(self.steps)
         return (time.perf_counter() - started) / self.steps
 
 
@@ -80,16 +89,29 @@ def with_own_system(structure: Structure) -> Structure:
 def _integrator(method: str, system: Any, step: Any) -> Any:
     if method == "production":
         return openmm.LangevinMiddleIntegrator(TEMPERATURE, FRICTION, step)
+    if method == "stock-mts":
+        for force in system.getForces():
+            force.setForceGroup(int(not type(force).__name__.startswith(_SLOW_FORCES)))
+        return openmm.MTSLangevinIntegrator(
+            TEMPERATURE * unit.kelvin, FRICTION / unit.picosecond, step, [(0, 1), (1, 4)]
+        )
     if method == "langevin":
         return SXLMDLangevinIntegrator(system, TEMPERATURE, FRICTION, step)
     return SXLMDIntegrator(system, step) if method in OURS else openmm.VerletIntegrator(step)
 
 
 def _amoeba(structure: Structure) -> Any:
-    for force in structure.system.getForces():
+    """With the defaults of `createSystem` in place of a study's, unless a key file set its own."""
+    system, box = structure.system, structure.topology.getPeriodicBoxVectors()
+    study = study_settings(None if box is None else in_nm(box))
+    for force in system.getForces():
         if isinstance(force, openmm.AmoebaMultipoleForce):
             force.setMutualInducedTargetEpsilon(SCF_TOLERANCE)
-    return structure.system
+            if [*map(plain, force.getPMEParameters())] == [study.ewald_alpha, *study.grid]:
+                force.setPMEParameters(0, 0, 0, 0)
+    if not any(isinstance(force, openmm.CMMotionRemover) for force in system.getForces()):
+        system.addForce(openmm.CMMotionRemover())
+    return system
 
 
 def _fixed_charges(structure: Structure, constrained: bool) -> Any:
@@ -103,7 +125,6 @@ def _fixed_charges(structure: Structure, constrained: bool) -> Any:
             structure.topology,
             constraints=app.HBonds if constrained else None,
             rigidWater=constrained,
-            removeCMMotion=False,
             **options,
         )
     except ValueError as error:

@@ -9,12 +9,11 @@ every step: the error oscillates with the bonds, so sparse samples would alias i
 import time
 from typing import Any
 
-import numpy as np
 import openmm
 
 from ...latent.model import Array
 from ...plugin.stepping.program import IntegratorSettings
-from ...plugin.units import masses_of, plain
+from ...plugin.units import plain
 
 SLOW_GROUP, FAST_GROUP = 0, 1
 
@@ -24,29 +23,18 @@ def step_with_work(context: openmm.Context, steps: int) -> tuple[float, float]:
     integrator = context.getIntegrator()
     step = plain(integrator.getStepSize())
     settings: Any = IntegratorSettings.of(integrator)
-    inner_steps = settings.inner_count_at(step)
-    masses = masses_of(context.getSystem())[:, None]
-    per_mass = np.divide(1.0, masses, out=np.zeros_like(masses), where=masses > 0)
+    leapfrog = settings.inner_count_at(step) == 1
     work = seconds = 0.0
     after = _velocities(context)
     for _ in range(steps):
-        before = after
-        if inner_steps > 1:
-            # The velocities after the first kick are gone by the end of the step, so redo it.
-            forces = _forces(context, SLOW_GROUP) + _forces(context, FAST_GROUP) / inner_steps
-            kicked = before + step * forces * per_mass
-        started = time.perf_counter()
+        before, started = after, time.perf_counter()
         integrator.step(1)
         seconds += time.perf_counter() - started
         after = _velocities(context)
-        centered = 0.5 * (before + (kicked if inner_steps > 1 else after))
+        centered = 0.5 * (before + after) if leapfrog else before
         work += step * float((integrator._force_error() * centered).sum())
     return work, seconds
 
 
 def _velocities(context: Any) -> Array:
     return plain(context.getState(velocities=True).getVelocities(asNumpy=True))
-
-
-def _forces(context: Any, group: int) -> Array:
-    return plain(context.getState(forces=True, groups={group}).getForces(asNumpy=True))
