@@ -7,6 +7,7 @@ import math
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,9 +24,9 @@ PARTIAL_SUFFIX = ".partial"
 def write_bytes(path: str | Path, content: bytes) -> None:
     """Replace the file in one step, once the content is on disk. Missing folders are made."""
     path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with open(partial, "xb") as stream:
             stream.write(content)
             stream.flush()
@@ -38,7 +39,8 @@ def write_bytes(path: str | Path, content: bytes) -> None:
             "check the free space and the permissions, then run the command again",
         ) from error
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):  # which would hide the reason for the failure
+            partial.unlink()
 
 
 def write_json(path: str | Path, data: Any) -> None:

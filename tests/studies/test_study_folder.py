@@ -1,6 +1,10 @@
 """The folder that holds a study to its settings."""
 
+import errno
 import json
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -65,3 +69,43 @@ def test_a_damaged_checkpoint_is_named(tmp_path):
         (tmp_path / "checkpoints" / "scf.1.json").write_text('{"samples": [')
         with pytest.raises(ValueError, match=r"scf\.1\.json is damaged"):
             folder.load("scf.1")
+
+
+@pytest.mark.parametrize(
+    ("stored", "loaded"),
+    [
+        (PROGRESS._replace(failure="[Errno 122] Disk quota exceeded"), PROGRESS),
+        (Segment(PROGRESS.samples, None, "std::bad_alloc"), Segment([])),
+        (PROGRESS._replace(failure="the energy is not finite"),) * 2,
+    ],
+)
+def test_a_job_with_a_machines_fault_in_its_checkpoint_goes_on(tmp_path, stored, loaded):
+    with claim(tmp_path, KIND, STUDY) as folder:
+        folder.save("scf.1", stored)
+        assert folder.load("scf.1") == loaded
+
+
+KILLED_ON_ANOTHER_NODE = """
+import fcntl, os, pathlib, socket, sys
+def flock(*_): raise OSError(int(sys.argv[2]), "no locks")
+fcntl.flock, socket.gethostname = flock, lambda: "another-node"
+from openmm_sxlmd.studies.runner import folder
+held = folder._lock(pathlib.Path(sys.argv[1]))
+os._exit(0)
+"""
+
+
+@pytest.mark.filterwarnings("ignore:flock not supported")
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_without_locks_the_marker_of_a_killed_job_is_named(tmp_path, monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, "no locks")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    subprocess.run([sys.executable, "-c", KILLED_ON_ANOTHER_NODE, tmp_path, str(code)], check=True)
+    with pytest.raises(ValueError, match="left its lock") as refusal, claim(tmp_path, KIND, STUDY):
+        pass
+    Path(str(refusal.value).partition("delete ")[2]).unlink()
+    for _ in range(2):
+        with claim(tmp_path, KIND, STUDY) as folder:
+            folder.save("scf.1", PROGRESS)

@@ -1,18 +1,20 @@
 """A study's folder: one owner at a time, one system and one set of settings, a checkpoint a job."""
 
+import errno
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from ..output import PARTIAL_SUFFIX, write_json
 from .records import Segment
 
 MANIFEST = "study.json"
-_LOCK = ".lock"
+_LOCK, _MARKER = ".lock", ".marker.lock"
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 _ELSEWHERE = "Nothing was changed. Choose another folder with --out"
 
 Manifest = dict[str, Any]
@@ -39,6 +41,8 @@ class StudyFolder:
 
     def load(self, job_name: str) -> Segment:
         """All that the job has done so far."""
+        from .faults import names_machine_fault  # here, since `--help` must not load OpenMM
+
         path = self._checkpoint(job_name)
         if not path.exists():
             return Segment([])
@@ -46,7 +50,10 @@ class StudyFolder:
             record = json.loads(path.read_bytes())
             rows = (dict(zip(record["columns"], row, strict=True)) for row in record["samples"])
             samples = [self._kind.sample(**row) for row in rows]
-            return Segment(samples, record["state"], record["failure"])
+            state, failure = record["state"], record["failure"]
+            if names_machine_fault(failure or ""):  # as older checkpoints may: that job goes on
+                return Segment(samples if state else [], state)
+            return Segment(samples, state, failure)
         except (ValueError, KeyError, TypeError) as error:
             raise ValueError(f"{path} is damaged. Delete it to run that job afresh") from error
 
@@ -74,13 +81,7 @@ def claim(path: Path, kind: Kind, description: Manifest) -> Iterator[StudyFolder
     """Hold the folder for the study with this "system" and these "settings"."""
     _manifest(path, kind, description)  # A folder that is refused does not even get a lock file.
     path.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(path / _LOCK)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout as error:
-        raise ValueError(
-            f"another sxlmd is running in {path}. Let it end, or choose another --out"
-        ) from error
+    lock = _lock(path)
     try:
         manifest = _manifest(path, kind, description)
         for folder in (path, path / "checkpoints"):
@@ -89,6 +90,28 @@ def claim(path: Path, kind: Kind, description: Manifest) -> Iterator[StudyFolder
         yield StudyFolder(path, kind, manifest)
     finally:
         lock.release()
+
+
+def _lock(path: Path) -> BaseFileLock:
+    """The system's lock, which ends with its process, or a marker file where there is none."""
+    try:
+        try:
+            return _acquired(FileLock(path / _LOCK))
+        except (OSError, NotImplementedError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            return _acquired(SoftFileLock(path / _MARKER))
+    except Timeout as error:
+        raise ValueError(
+            f"another sxlmd is running in {path}. Let it end, or choose another --out. If none is "
+            f"running, on any node, then one that was killed has left its lock: delete "
+            f"{error.lock_file}"
+        ) from error
+
+
+def _acquired(lock: BaseFileLock) -> BaseFileLock:
+    lock.acquire(timeout=0)
+    return lock
 
 
 def _manifest(path: Path, kind: Kind, description: Manifest) -> Manifest:

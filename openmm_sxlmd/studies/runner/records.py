@@ -7,6 +7,8 @@ import numpy as np
 
 from ...latent.model import Array
 
+RESUME = "The checkpoints are intact: run the same command again to resume"
+
 
 class Job(Protocol):
     """One trajectory, which is complete once it has `size` samples."""

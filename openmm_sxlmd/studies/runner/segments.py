@@ -6,26 +6,28 @@ disk, and a segment that is lost with its worker can simply be run again.
 
 import hashlib
 import re
+import socket
 import threading
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 import openmm
 from openmm import unit
 
-from ...latent.model import Array, ConvergenceError
+from ...latent.model import Array
 from ...plugin.units import GAS_CONSTANT
-from .records import Segment, Task
+from .faults import FAILURES, is_breakdown, machine_fault_behind
+from .records import RESUME, Segment, Task
 
 SEGMENT_SECONDS = 3.0
 WORK_PER_SAVE = 50  # A large System's segments are longer, so that saving them costs little.
 FEWEST_SEGMENTS = 10
 MINIMIZER_TOLERANCE = 50.0  # kJ/mol/nm
 MINIMIZER_ITERATIONS = 500
-FAILURES = (openmm.OpenMMException, ConvergenceError)
 
 
 class _Live(NamedTuple):
@@ -50,7 +52,7 @@ def run_segment(
     `build` turns the stock System into the one to run, with its integrator. `sample` takes the
     steps up to the sample of a given index, and returns that sample.
     """
-    with _one_at_a_time:
+    with _one_at_a_time, _naming_machine_faults(task):
         context, seconds_to_save = _resume(task) or (_new_context(task, build), 0.0)
         samples = []
         deadline = time.monotonic() + max(SEGMENT_SECONDS, WORK_PER_SAVE * seconds_to_save)
@@ -61,7 +63,9 @@ def run_segment(
                 if time.monotonic() > deadline:
                     break
         except FAILURES as error:
-            return Segment(samples, task.state, str(error) or type(error).__name__)
+            if not is_breakdown(error):
+                raise
+            return Segment(samples, task.state, str(error))
         started = time.thread_time()
         state = openmm.XmlSerializer.serialize(
             context.getState(
@@ -70,6 +74,19 @@ def run_segment(
         )
         _live.append(_Live(_identity(task, state), context, time.thread_time() - started))
         return Segment(samples, state)
+
+
+@contextmanager
+def _naming_machine_faults(task: Task) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if (fault := machine_fault_behind(error)) is None:
+            raise
+        raise OSError(
+            f"{task.job.name} was stopped by a fault of the machine {socket.gethostname()} "
+            f"({fault}). Free some memory or disk space there. {RESUME}"
+        ) from error
 
 
 def _identity(task: Task, state: str | None) -> tuple[Any, ...]:
