@@ -85,7 +85,7 @@ def dissolve(solute: Solute, waters: int | None, usual_waters: int) -> Solution:
         len(centered),
         waters,
         round(charge, 4) + 0.0,
-        gas if _has_own_electrostatics(gas, centered) else None,
+        gas if _has_own_electrostatics(multipoles) else None,
         cutoff,
         _solute_tail(vdw, len(centered)),
     )
@@ -120,13 +120,18 @@ def _only(system: openmm.System, kind: type) -> Any:
     return found[0]
 
 
-def _has_own_electrostatics(gas: openmm.System, positions: Array) -> bool:
+def _has_own_electrostatics(force: Any) -> bool:
     """Lambda switches those off too. AMOEBA gives none to atoms within two bonds of each other."""
-    _only(gas, openmm.AmoebaMultipoleForce).setForceGroup(1)
-    platform = openmm.Platform.getPlatformByName("Reference")
-    context = openmm.Context(gas, openmm.VerletIntegrator(1.0), platform)
-    context.setPositions(positions)
-    return abs(plain(context.getState(energy=True, groups={1}).getPotentialEnergy())) > 1e-9
+    atoms = range(force.getNumMultipoles())
+
+    def has_moments(atom: int) -> bool:
+        return any(np.any(plain(moment)) for moment in force.getMultipoleParameters(atom)[:3])
+
+    def has_far_partner(atom: int) -> bool:
+        near = (force.getCovalentMap(atom, kind) for kind in (force.Covalent12, force.Covalent13))
+        return len({atom}.union(*near)) < len(atoms)
+
+    return any(has_moments(atom) and has_far_partner(atom) for atom in atoms)
 
 
 def _solute_tail(force: Any, solute_atoms: int) -> float:

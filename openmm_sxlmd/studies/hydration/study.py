@@ -34,23 +34,28 @@ class Study:
             "settings": {"waters": solution.waters, **asdict(self.settings)},
         }
 
+    def prepared(self, site: Site) -> tuple[Array, Array | None]:
+        """The equilibrated positions and box, from which every window starts."""
+        solution = self.solution
+        first = self.settings.preparation(solution.solute_atoms)
+        preparing = tasks_of([first], solution.system, solution.positions, solution.box)
+        positions, box = last_frame(finished(preparing, site, first.name)[first.name])
+        return positions, None if solution.box is None else box
+
     def run(self, site: Site) -> dict[str, Any]:
         """Finish every window, and return the summary."""
         solution = self.solution
-        first = self.settings.preparation(solution.solute_atoms)
-        preparing = _tasks([first], solution.system, solution.positions, solution.box)
-        positions, box = last_frame(_finished(preparing, site, first.name)[first.name])
+        positions, box = self.prepared(site)
         in_water = {w.name: w for leg in self.legs if leg.name != GAS for w in leg.windows}
-        periodic_box = None if solution.box is None else box
-        tasks = _tasks(list(in_water.values()), solution.system, positions, periodic_box)
+        tasks = tasks_of(list(in_water.values()), solution.system, positions, box)
         if solution.gas is not None:
             alone = positions[: solution.solute_atoms]
-            tasks += _tasks(self.legs[-1].windows, solution.gas, alone, None)
-        runs = _finished(tasks, site, "windows")
+            tasks += tasks_of(self.legs[-1].windows, solution.gas, alone, None)
+        runs = finished(tasks, site, "windows")
         return {**summarize(solution, self.settings, self.legs, runs), **site.folder.manifest}
 
 
-def _tasks(
+def tasks_of(
     windows: list[Window], system: openmm.System, positions: Array, box: Array | None
 ) -> list[Task]:
     packed, masses = pack(system), masses_of(system)
@@ -61,7 +66,7 @@ def _tasks(
     ]
 
 
-def _finished(tasks: list[Task], site: Site, stage: str) -> dict[str, Segment]:
+def finished(tasks: list[Task], site: Site, stage: str) -> dict[str, Segment]:
     runs = finish(tasks, site, stage)
     for name, run in runs.items():
         if run.failure is not None:

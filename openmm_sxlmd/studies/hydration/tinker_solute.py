@@ -58,7 +58,7 @@ def tinker_solute(xyz: str, files: Sequence[str]) -> Solute:
     """The water is the files' own, so that their pair terms for it apply, or else AMOEBA03."""
     atoms, field = read_xyz(xyz), read_force_field(xyz, files)
     positions = whole_molecules(atoms.path, atoms.bonds, atoms.positions, atoms.box)
-    if line := field.line("external-field"):
+    if line := field.line("external-field", "restrain-position", "restrain-plane"):
         raise line.error("has no place in a hydration free energy. Remove the line")
     field.drop(*_REPLACED)
     sources = ", ".join(printable(Path(path).name) for path in field.paths)
