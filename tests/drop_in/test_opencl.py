@@ -77,13 +77,15 @@ def test_a_thermostat_a_barostat_and_a_restraint_in_single_precision(chained):
 
 
 def test_the_minimizer_may_make_a_second_context():
-    """It turns to the CPU when a force is too large for the GPU's fixed-point sums."""
-    case, wall = cases.droplet(), mm.CustomBondForce("(0.2/r)^12")
-    case.positions[3:6] += case.positions[0] - case.positions[3] + [0.012, 0.012, 0.012]
+    """It turns to the CPU when a force is too large for the GPU's fixed-point sums.
+
+    One iteration is enough, and further ones crash OpenMM on PoCL 3.1 for any System.
+    """
+    case, wall = cases.droplet(2, polarization="direct"), mm.CustomBondForce("(0.2/r)^12")
+    case.positions[3:6] += case.positions[0] - case.positions[3] + 0.002
     wall.addBond(0, 3)
     case.system.addForce(wall)
-    case.multipoles.setPolarizationType(case.multipoles.Direct)
     context = opencl_context(case.system, sx.SXLMDIntegrator(case.system, FS), "single")
     context.setPositions(case.positions)
-    mm.LocalEnergyMinimizer.minimize(context, 10, 200)
+    mm.LocalEnergyMinimizer.minimize(context, 10, 1)
     assert np.linalg.norm(np.subtract(*positions_of(context)[[0, 3]])) > 0.2

@@ -16,7 +16,7 @@ from ..runner.segments import FAILURES, minimize, run_segment, unpack
 from .methods import PLAIN_STEP_FS, Method
 from .plan import MEASURING_TOLERANCE, SCF_TOLERANCE, Job
 from .records import Sample
-from .work import FAST_GROUP, SLOW_GROUP, step_with_work
+from .work import FAST_GROUP, SLOW_GROUP, catch_up_velocities, step_with_work
 
 BATH_FRICTION = 5.0  # 1/ps
 KCAL = 4.184  # kJ
@@ -87,6 +87,7 @@ def _first_sample(job: Job, context: openmm.Context) -> Sample:
     try:
         if job.minimize:
             minimize(context)
+        catch_up_velocities(context)
         return _sample(job, context, 0)
     except FAILURES as error:
         raise ValueError(

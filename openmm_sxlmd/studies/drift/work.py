@@ -13,9 +13,19 @@ import openmm
 
 from ...latent.model import Array
 from ...plugin.stepping.program import IntegratorSettings
-from ...plugin.units import plain
+from ...plugin.stepping.splitting import Splitting, velocities_after
+from ...plugin.units import masses_of, plain
 
 SLOW_GROUP, FAST_GROUP = 0, 1
+
+
+def catch_up_velocities(context: openmm.Context) -> None:
+    """A study starts from a leapfrog's velocities, and our long steps take those of the moment."""
+    integrator = context.getIntegrator()
+    if (settings := IntegratorSettings.of(integrator)) is not None:
+        splitting, masses = Splitting.of(integrator, settings), masses_of(context.getSystem())
+        if splitting.inner_steps > 1:
+            context.setVelocities(velocities_after(context, 0.5 * splitting.h, masses, -1)[1])
 
 
 def step_with_work(context: openmm.Context, steps: int) -> tuple[float, float]:
