@@ -1,6 +1,7 @@
 """A small peptide in implicit solvent, and checks of forces against an energy."""
 
 import functools
+import io
 from pathlib import Path
 
 import cases
@@ -31,6 +32,12 @@ def tripeptide():
         if one in copies and other in copies:
             topology.addBond(copies[one], copies[other])
     return topology, plain(pdb.getPositions(asNumpy=True))[[atom.index for atom in copies]]
+
+
+def pdb_text():
+    topology, positions = tripeptide()
+    app.PDBFile.writeFile(topology, 10 * positions, text := io.StringIO())
+    return text.getvalue()
 
 
 def peptide(year=2018, **options):

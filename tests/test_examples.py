@@ -8,12 +8,20 @@ from pathlib import Path
 
 import pytest
 import small_water
+import solvent_cases
 
 from openmm_sxlmd import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-STEPS = {"water": 100, "ion_in_water": 25, "villin": 6, "fields": 25, "free_energy": 1}
+STEPS = {
+    "water": 100,
+    "ion_in_water": 25,
+    "villin": 6,
+    "fields": 25,
+    "free_energy": 1,
+    "implicit_solvent": 6,
+}
 # A later flag overrides an earlier one.
 SHORT_FORMS = {
     "drift": "--length 0.04 --equilibrate 0.02",
@@ -28,6 +36,7 @@ def folder(tmp_path):
     lone_water = ["3 water", *small_water.xyz_text(with_box=False).splitlines()[1:4]]
     files = {
         "protein.pdb": small_water.pdb_text(),
+        "solute.pdb": solvent_cases.pdb_text(),
         "box.xyz": small_water.xyz_text(),
         "box.key": "parameters water\newald\ncutoff 7\n",
         "water.prm": small_water.PRM,

@@ -55,10 +55,15 @@ def add_structure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the frame or model to start from: 0 is the first (default), and -1 the last",
     )
+    parser.add_argument(
+        "--polarization",
+        choices=("mutual", "direct", "extrapolated"),
+        help="default: mutual, or what Tinker's key file says",
+    )
 
 
 def check_structure(args: argparse.Namespace) -> None:
-    for flag in ("forcefield", "topology", "frame"):
+    for flag in ("forcefield", "topology", "frame", "polarization"):
         if getattr(args, flag) not in (None, []) and args.structure is None:
             raise ValueError(f"--{flag} needs a STRUCTURE. Put the structure file before the flag")
     check_sizes(args.topology or args.structure, args.forcefield)
@@ -82,7 +87,9 @@ def structure_from(args: argparse.Namespace) -> "Structure":
         return bundled_water()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        structure = load_structure(args.structure, args.forcefield, args.topology, args.frame or 0)
+        structure = load_structure(
+            args.structure, args.forcefield, args.topology, args.frame or 0, args.polarization
+        )
     for warning in caught:
         print(f"warning: {warning.message}", file=sys.stderr)
     if not structure.periodic:

@@ -14,6 +14,7 @@ from ..files.structure import DEFAULT_FORCE_FIELD, read_structure
 from ..files.text import MAX_ATOMS, InputError, printable
 from ..files.tinker.settings import Settings
 from ..latent.model import Array
+from ..plugin.conversion.refusals import solvent_forces
 from ..plugin.tinker import perturbed_system
 from .systems import MULTIPOLE_CUTOFF, study_settings, study_system, water_system
 
@@ -47,20 +48,31 @@ def load_structure(
     force_fields: Sequence[str] = (),
     topology: str | Path | None = None,
     frame: int = 0,
+    polarization: str | None = None,
 ) -> Structure:
     """Read one frame of a structure file, or of a trajectory of the atoms in `topology`.
 
     `force_fields` are OpenMM XML files (`DEFAULT_FORCE_FIELD` if there are none), or the files of
     a Tinker xyz as `loadTinker` takes them. Every fault in a file is a ValueError or an OSError.
+    `polarization` is "mutual", "direct" or "extrapolated", in place of what the files say.
     """
     defaults = functools.partial(_settings_for_box, path)
     atoms, positions, system = read_structure(
         path, force_fields, study_system, perturbed_system, defaults, topology, frame
     )
-    if not any(isinstance(force, openmm.AmoebaMultipoleForce) for force in system.getForces()):
+    multipoles = [f for f in system.getForces() if isinstance(f, openmm.AmoebaMultipoleForce)]
+    if not multipoles:
         raise ValueError(
             f"the force field has no AMOEBA multipoles. Choose one such as {DEFAULT_FORCE_FIELD}"
         )
+    if solvent_forces(system) and atoms.getPeriodicBoxVectors() is not None:
+        raise InputError(
+            path,
+            "the structure has a periodic box, which implicit solvent cannot fill. Remove the box, "
+            "such as a PDB file's CRYST1 line, or leave out the force field's _gk.xml file",
+        )
+    for force in multipoles if polarization else ():
+        force.setPolarizationType(getattr(force, str(polarization).capitalize()))
     return Structure(printable(Path(path).name), atoms, positions, system)
 
 

@@ -35,9 +35,12 @@ def study_settings(box: Array | None) -> Settings:
 def study_system(force_field: app.ForceField, topology: app.Topology) -> openmm.System:
     """Unconstrained atoms with PME, or with no cutoff if the topology has no box.
 
-    There is no `CMMotionRemover`: in an NVE run it would take energy out.
+    There is no `CMMotionRemover`: in an NVE run it would take energy out. Implicit solvent has no
+    cutoff whatever the topology says.
     """
-    vectors = topology.getPeriodicBoxVectors()
+    solvent = app.forcefield.AmoebaGeneralizedKirkwoodGenerator
+    implicit = any(isinstance(generator, solvent) for generator in force_field.getGenerators())
+    vectors = None if implicit else topology.getPeriodicBoxVectors()
     system = force_field.createSystem(
         topology,
         nonbondedMethod=app.NoCutoff if vectors is None else app.PME,

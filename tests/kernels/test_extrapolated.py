@@ -81,3 +81,13 @@ def test_a_lambda_and_a_field():
             atom, *map(np.float64, moments), *rest, 0.6 * alpha
         )
     assert max(map(error, energy_and_forces(context), stock_answers(scaled))) < 1e-6
+
+
+def test_the_steps_are_those_of_stock():
+    case = cases.water(polarization="extrapolated")
+    context, integrator = cases.running(case)
+    stock = cases.context_of(case.system, case.positions)
+    stock.setVelocities(cases.velocities_of(context))
+    integrator.step(4)
+    stock.getIntegrator().step(4)
+    assert error(cases.velocities_of(context), cases.velocities_of(stock)) < 1e-6

@@ -78,7 +78,7 @@ def test_any_setting_of_generalized_kirkwood(seed, tanh, neck, dielectric):
     # Some balls engulf their neighbors, some are engulfed, and some are absent.
     kinds = random.uniform([0.15, 0.4, 0.1, 0.0], [0.2, 0.9, 0.2, neck], (6, 4))
     kinds[0, 1], kinds[1, 1], kinds[2, 1:3] = 0.0, 0.1, (2.0, 0.16)
-    for atom, kind in enumerate(random.choice(6, 44, p=[0.1, 0.1, 0.02, 0.26, 0.26, 0.26])):
+    for atom, kind in enumerate(random.choice(6, 45, p=[0.1, 0.1, 0.02, 0.26, 0.26, 0.26])):
         force.setParticleParameters(atom, force.getParticleParameters(atom)[0], *kinds[kind])
     assert_equals_stock(case)
     assert gradient_error(ours(case), case.positions) < 1e-6

@@ -9,6 +9,7 @@ import openmm
 from openmm import unit
 
 from ...latent.model import ConvergenceError
+from ...plugin.conversion.refusals import SOLVENT
 from ...plugin.convert import convertSystem
 from ...plugin.integrators import SXLMDIntegrator
 from ..runner.records import Segment, Task, derived_seed
@@ -20,7 +21,7 @@ from .work import FAST_GROUP, SLOW_GROUP, catch_up_velocities, step_with_work
 
 BATH_FRICTION = 5.0  # 1/ps
 KCAL = 4.184  # kJ
-_NONBONDED = (openmm.AmoebaMultipoleForce, openmm.AmoebaVdwForce)
+_NONBONDED = (openmm.AmoebaMultipoleForce, openmm.AmoebaVdwForce, *SOLVENT)
 
 
 def advance(task: Task) -> Segment:
