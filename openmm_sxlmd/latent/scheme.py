@@ -15,8 +15,10 @@ ROUNDING = 1.0 + 1e-6
 O_H_STRETCH = 701.0  # rad/ps: the fastest bond of ordinary molecules
 
 # Past 2 fs the fastest bond may gain about the phase in a step that an O-H bond gains in 2 fs. At
-# 4 fs no mass of the hydrogens keeps water to that.
+# 4 fs no mass of free hydrogens keeps water to that.
 _LARGEST_PHASE, _LONGEST_HEAVY_STEP = 1.42, 0.003  # rad, ps
+# A constrained hydrogen can only bend, which is slower than the stretch that it is counted as.
+_CONSTRAINED_PHASE, _LONGEST_CONSTRAINED_STEP = 1.8, 0.004  # rad, ps
 _SLOWEST_HYDROGEN = 530.0  # rad/ps: any bond to an ordinary hydrogen is faster, but for S-H
 
 _SAFETY = 0.95  # of the stability limit: the largest eigenvalue moves with the atoms
@@ -52,6 +54,7 @@ class Conditions(NamedTuple):
     collision_rate: float  # 1/ps, of the atoms' thermostat
     molecular: bool  # whether the time scales and dipoles are those of real molecules
     stretches: tuple[float, ...] = ()  # rad/ps, the distinct frequencies of the bonds, falling
+    heavy_stretch: float | None = None  # the fastest that is free, if every hydrogen is constrained
 
 
 class Scheme(NamedTuple):
@@ -63,28 +66,31 @@ class Scheme(NamedTuple):
     interval: Spectrum
 
 
-def longest_step(options: Options, stretches: tuple[float, ...]) -> float:
+def longest_step(options: Options, conditions: Conditions) -> float:
     """In ps, with `corrections` unset."""
-    fastest = max(stretches, default=O_H_STRETCH)
+    fastest = max(conditions.stretches, default=O_H_STRETCH)
     if not options.filtered or fastest > _SLOWEST_HYDROGEN:
         return LONGEST_STEP
-    return min(_LARGEST_PHASE / fastest, _LONGEST_HEAVY_STEP)
+    if conditions.heavy_stretch is None:
+        return min(_LARGEST_PHASE / fastest, _LONGEST_HEAVY_STEP)
+    free = _LARGEST_PHASE / conditions.heavy_stretch
+    return min(_CONSTRAINED_PHASE / fastest, free, _LONGEST_CONSTRAINED_STEP)
 
 
 def check_step(options: Options, conditions: Conditions, moving: bool) -> None:
     """Refuse a step at which molecular dipoles would go wrong in silence."""
-    step, stretches = conditions.step, conditions.stretches
+    step = conditions.step
     corrections = options.corrections if moving else 1  # explicit dipoles follow any step
     if not step > 0.0:
         raise ValueError(f"The step size is {step} ps; it must be positive.")
-    longest = longest_step(options, stretches)
+    longest = longest_step(options, conditions)
     if step > 10.0 * LONGEST_STEP or (step > longest * ROUNDING and corrections is None):
         raise ValueError(
             f"The step size is {1e3 * step:g} fs (a plain number means picoseconds), and the "
             f"defaults hold up to {math.floor(1e4 * longest * ROUNDING) / 10:g} fs for this System "
             f"and these options. Shorten the step. For 3 fs, create the System with "
-            f"hydrogenMass=3*amu and rigidWater=False, and set no option of the dipoles. Or set "
-            f"`corrections` and check getDipoleError()."
+            f"hydrogenMass=3*amu and rigidWater=False, and set no option of the dipoles. For 4 fs, "
+            f"add constraints=HBonds. Or set `corrections` and check getDipoleError()."
         )
     if step > PLAIN_STEP * ROUNDING and corrections == 0:
         raise ValueError(

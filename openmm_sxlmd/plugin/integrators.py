@@ -15,12 +15,12 @@ from ..latent.stochastic import StochasticMotion
 from .conversion.mark import Mark, mark_of, refresh_mark, set_mark
 from .conversion.reading import fingerprint_of
 from .conversion.refusals import check_supported
-from .conversion.vibrations import stretch_frequencies
+from .conversion.vibrations import has_free_hydrogens, heavy_stretch, stretch_frequencies
 from .convert import checked_hardware, mark_for
 from .forces.engine import engine_stepped_by
 from .forces.parts import Hardware
 from .forces.stored import is_latent, stored_in
-from .openmm_internals import unwrapped, wraps
+from .openmm_internals import wraps
 from .options import read_options
 from .stepping.accuracy import Accuracy, force_error, measure_accuracy
 from .stepping.bath import Bath, attach, stored_bath
@@ -30,10 +30,9 @@ from .stepping.run_state import RunState
 from .stepping.splitting import Splitting
 from .stepping.step import Stepper, stepper_of
 from .stepping.storage import OTHER_SYSTEM, add_storage
-from .units import DIPOLE_UNIT, GAS_CONSTANT, masses_of, number, plain, whole
+from .units import DIPOLE_UNIT, GAS_CONSTANT, number, plain, whole
 
 _STEERING = {"a": unit.dimensionless, "b": unit.dimensionless, "kT": unit.kilojoule_per_mole}
-_LIGHT = 5.0  # daltons: hydrogen, even when repartitioned
 
 
 def _mark_with(system: Any, precision: str | None, threads: int | None) -> tuple[Mark, bool]:
@@ -63,16 +62,6 @@ def _mark_with(system: Any, precision: str | None, threads: int | None) -> tuple
         return mark_for(system, hardware), True
     molecular = stored is None or stored.kind != "model"
     return mark._replace(precision=hardware.precision, threads=hardware.threads), molecular
-
-
-def _longest_inner_step(system: Any) -> float:
-    """Only a free hydrogen needs 0.5 fs."""
-    masses = masses_of(system)
-    free = (masses > 0) & (masses < _LIGHT)
-    constraint = unwrapped(mm.System, "getConstraintParameters")
-    for n in range(system.getNumConstraints()):
-        free[list(constraint(system, n)[:2])] = False
-    return PLAIN_STEP if free.any() else LONGEST_STEP
 
 
 def _rebuild(kind: type, xml: str, attributes: dict[str, Any]) -> "_Integrator":
@@ -122,7 +111,9 @@ class _Integrator(mm.CustomIntegrator):
         options = read_options(**given)
         if molecular:
             check_step(
-                options, Conditions(step, 0.0, True, stretch_frequencies(system)), mark.moving
+                options,
+                Conditions(step, 0.0, True, stretch_frequencies(system), heavy_stretch(system)),
+                mark.moving,
             )
         andersen = [f for f in system.getForces() if isinstance(f, mm.AndersenThermostat)]
         settings = IntegratorSettings(
@@ -130,7 +121,7 @@ class _Integrator(mm.CustomIntegrator):
             langevin,
             sum(plain(force.getDefaultCollisionFrequency()) for force in andersen),
             inner if molecular else inner or 1,
-            _longest_inner_step(system),
+            PLAIN_STEP if has_free_hydrogens(system) else LONGEST_STEP,
         )
         super().__init__(step)
         write_program(self, settings)
@@ -230,7 +221,8 @@ class SXLMDIntegrator(_Integrator):
         An AMOEBA System with all its constraints. It is converted in place, so its forces keep
         their handles and indices, and every Context made from it later runs on our kernels.
     stepSize
-        Up to 2 fs, or 3 fs with heavy hydrogens (`hydrogenMass=3*amu` in `createSystem`).
+        Up to 2 fs, or 3 fs with heavy hydrogens (`hydrogenMass=3*amu` in `createSystem`), or 4 fs
+        if those are also constrained (`constraints=HBonds`).
     method
         "filtered" or "stochastic". The second is the paper's recommended setting, with
         energyForm="iel" and, up to 0.5 fs, a friction of 1e-5 alone. The options below override it.

@@ -18,6 +18,7 @@ from openmm_sxlmd.plugin.conversion.vibrations import stretch_frequencies
 from openmm_sxlmd.plugin.units import GAS_CONSTANT
 
 HEAVY = {"hydrogenMass": 3 * unit.dalton}
+HELD = {"constraints": mm.app.HBonds}
 
 
 def heating_in(integrator, steps):
@@ -51,7 +52,12 @@ def test_no_mode_of_the_dipoles_grows(step, phase, rate, high):
 
 @pytest.mark.parametrize(
     ("step", "masses", "corrections", "heating", "error"),
-    [(0.5 * FS, {}, 0, 10, 0.003), (2 * FS, {}, 1, 20, 0.005), (3 * FS, HEAVY, 1, 20, 0.005)],
+    [
+        (0.5 * FS, {}, 0, 10, 0.003),
+        (2 * FS, {}, 1, 20, 0.005),
+        (3 * FS, HEAVY, 1, 20, 0.005),
+        (4 * FS, HEAVY | HELD, 1, 20, 0.005),
+    ],
 )
 def test_water_neither_heats_nor_cools(step, masses, corrections, heating, error):
     """So small and short a run resolves about 5 K/ns. validation/defaults has the long ones."""
@@ -61,6 +67,20 @@ def test_water_neither_heats_nor_cools(step, masses, corrections, heating, error
     assert driver_of(integrator).motion.scheme.corrections == corrections
     assert abs(heating_in(integrator, 1000)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
+
+
+def test_the_correction_pays_back_what_the_dipoles_have_taken():
+    """A debt of 0.1 K lengthens it by 2%, which heats water by about 20 K/ns."""
+    rates = []
+    for surplus in (-0.1 * GAS_CONSTANT, 0.1 * GAS_CONSTANT):
+        _context, integrator = running(cases.water(), 2 * FS, precision="mixed")
+        integrator.step(100)
+        run = driver_of(integrator).run
+        run.surplus = driver_of(integrator).ahead.surplus = surplus
+        rates.append(heating_in(integrator, 500))
+        gained = (driver_of(integrator).run.surplus - surplus) / GAS_CONSTANT
+        assert gained == pytest.approx(1e-3 * rates[-1], abs=0.004)
+    assert 25 < rates[0] - rates[1] < 75
 
 
 def test_the_meter_reads_the_work_of_the_force_error():
@@ -129,6 +149,8 @@ def test_the_stretch_is_that_of_the_systems_own_bond():
         (3 * FS, HEAVY | {"rigidWater": True}, {}),  # which leaves the masses of water alone
         (3 * FS, {"hydrogenMass": 2 * unit.dalton}, {}),
         (4 * FS, {"hydrogenMass": 4 * unit.dalton}, {}),
+        (4 * FS, HELD, {}),
+        (4.1 * FS, HEAVY | HELD, {}),
         (3 * FS, HEAVY, {"auxFriction": 1e-4}),
     ],
 )

@@ -33,6 +33,7 @@ class Row(NamedTuple):
     length_ps: float
     hydrogen_mass: float | None = None
     friction_per_ps: float = 0.0  # zero for constant energy
+    hbonds: bool = False
 
 
 ROWS = [
@@ -48,6 +49,9 @@ ROWS = [
     Row("DHFR", 3, 1.8, 3),
     Row("DHFR", 2, 0.1, None, 1),
     Row("DHFR", 3, 0.15, 3, 1),
+    Row("water", 4, 16, 3, hbonds=True),
+    Row("DHFR", 4, 2.4, 3, hbonds=True),
+    Row("bare villin", 4, 12, 3, hbonds=True),
     Row("water", 0.5, 12),
     Row("bare villin", 0.5, 10),
     Row("bare villin", 1, 12),
@@ -86,6 +90,8 @@ def started(row: Row, system: openmm.System, start: np.ndarray) -> tuple[openmm.
     masses, step = masses_of(system), 1e-3 * row.step_fs
     if row.hydrogen_mass is not None:
         repartition(system, row.hydrogen_mass)
+    if row.hbonds:
+        systems.constrain_hydrogens(system)
     if row.friction_per_ps:
         integrator = SXLMDLangevinIntegrator(system, TEMPERATURE, row.friction_per_ps, step)
     else:
@@ -94,6 +100,9 @@ def started(row: Row, system: openmm.System, start: np.ndarray) -> tuple[openmm.
     context = context_of(system, integrator)
     context.setPositions(start[0])
     context.setVelocities(start[1] * np.sqrt(masses / masses_of(system))[:, None])
+    if row.hbonds:
+        context.applyConstraints(1e-6)
+        context.applyVelocityConstraints(1e-6)
     integrator.step(SETTLING_STEPS)
     return context, integrator
 
@@ -118,7 +127,7 @@ def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any
             energies.append(plain(state.getPotentialEnergy()) + kinetic[-1])
         if n % (steps // ERROR_SAMPLES) == 0:
             errors.append(100.0 * integrator.getDipoleError())
-    capacity = 3 * system.getNumParticles() * GAS_CONSTANT
+    capacity = (3 * system.getNumParticles() - system.getNumConstraints()) * GAS_CONSTANT
     result = {
         "atoms": system.getNumParticles(),
         "corrections": driver.motion.scheme.corrections,

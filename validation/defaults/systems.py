@@ -72,3 +72,13 @@ def build(name: str, dhfr: Path | None = None) -> tuple[openmm.System, Any]:
     )
     model = make()
     return study_system(app.ForceField(force_field), model.topology), model.positions
+
+
+def constrain_hydrogens(system: openmm.System) -> None:
+    """As `constraints=HBonds` would, for a System whose start is already equilibrated."""
+    bonds = next(force for force in system.getForces() if force.getName() == "AmoebaBondForce")
+    for n in range(bonds.getNumBonds()):
+        *atoms, (length, _) = bonds.getBondParameters(n)
+        if min(system.getParticleMass(atom) for atom in atoms) < 5 * openmm.unit.dalton:
+            system.addConstraint(*atoms, length)
+            bonds.setBondParameters(n, *atoms, (length, 0.0))

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import openmm as mm
 
+from ...latent.model import Array
 from ..openmm_internals import unwrapped
+from ..private_system import constraints_in
 from ..units import masses_of
 
 _AMOEBA_BOND = re.compile(r"k\*\(d\^2[^;]*;d=r-r0;?")
@@ -30,19 +32,40 @@ def _springs(force: Any) -> Iterator[tuple[int, int, float]]:
                 yield first, second, 2.0 * values[names.index("k")]
 
 
+def _bonds(system: Any, inverse: Array) -> tuple[Array, Array]:
+    """The pairs of atoms, and each one's curvature over its reduced mass."""
+    springs = np.array([s for force in system.getForces() for s in _springs(force)]).reshape(-1, 3)
+    springs = springs[springs[:, 2] > 0]
+    pairs = springs[:, :2].astype(int)
+    return pairs, springs[:, 2] * inverse[pairs].sum(axis=1)
+
+
+def _inverse(masses: Array) -> Array:
+    return np.divide(1.0, masses, out=np.zeros_like(masses), where=masses > 0)
+
+
 def stretch_frequencies(system: Any) -> tuple[float, ...]:
     """The distinct sqrt(curvature / reduced mass) of the bonds, in whole rad/ps, fastest first.
 
     A hydrogen that is constrained, or held by a force of unknown form, counts as if it were on an
     O-H bond: its mass still sets the pace of its bends and librations.
     """
-    masses = masses_of(system)
-    inverse = np.divide(1.0, masses, out=np.zeros_like(masses), where=masses > 0)
-    springs = np.array([s for force in system.getForces() for s in _springs(force)]).reshape(-1, 3)
-    springs = springs[springs[:, 2] > 0]
-    pairs = springs[:, :2].astype(int)
-    squares = springs[:, 2] * inverse[pairs].sum(axis=1)
-    unknown = (masses > 0) & (masses < _LIGHT)
+    inverse = _inverse(masses_of(system))
+    pairs, squares = _bonds(system, inverse)
+    unknown = inverse > 1.0 / _LIGHT
     unknown[pairs[squares > 0.1 * _STIFFEST_HYDROGEN * inverse[pairs].max(axis=1)]] = False
     squares = np.concatenate([squares, _STIFFEST_HYDROGEN * (inverse[unknown] + 1.0 / 12.0)])
     return tuple(np.unique(np.rint(np.sqrt(squares[squares > 0])))[::-1].tolist())
+
+
+def has_free_hydrogens(system: Any) -> bool:
+    free = _inverse(masses_of(system)) > 1.0 / _LIGHT
+    free[[atom for constraint in constraints_in(system) for atom in constraint[:2]]] = False
+    return bool(free.any())
+
+
+def heavy_stretch(system: Any) -> float | None:
+    """The fastest bond that can stretch, in rad/ps, if all hydrogens are constrained."""
+    if not system.getNumConstraints() or has_free_hydrogens(system):
+        return None
+    return float(np.sqrt(_bonds(system, _inverse(masses_of(system)))[1].max(initial=1.0)))

@@ -79,6 +79,7 @@ class Engine:
         self.entries, self.hardware, self.stretches = entries, hardware, stretches
         self.masses = masses_of(system)
         self.fingerprint: int | None = None  # see conversion/mark.py
+        self.heavy_stretch: float | None = None  # see conversion/vibrations.py
         self._others = list(others)
         self._exerting = [force for force in others if not isinstance(force, _FORCELESS)]
         self._valences: dict[tuple[int, ...], Valence] = {}

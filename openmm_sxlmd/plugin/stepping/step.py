@@ -153,7 +153,9 @@ class Stepper:
         self._loop.tolerance = self.integrator.getConstraintTolerance()
         self._collisions = Collisions() if bath is None else bath.collisions(split.h)
         rate = self.settings.andersen_rate + (0.0 if bath is None else bath.friction)
-        self.conditions = Conditions(split.dt, rate, latent.molecular, engine.stretches)
+        self.conditions = Conditions(
+            split.dt, rate, latent.molecular, engine.stretches, engine.heavy_stretch
+        )
         self.parameters = engine.tune()
         tuning = [self.parameters[name] for part in self._parts for name in part.defaults]
         kept_for = self._loop, self._parts, self.conditions, tuning
