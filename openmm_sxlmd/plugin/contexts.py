@@ -10,15 +10,13 @@ import numpy as np
 import openmm as mm
 
 from .conversion.copies import link_to_origin
-from .conversion.mark import MARKING
 from .conversion.reading import engine_for, is_ours
-from .forces.engine import Engine, engine_of, engine_stepped_by, engines_using
+from .forces.engine import Engine, engine_of, engine_stepped_by
 from .openmm_internals import (
     exchange_objects,
     load_numpy_interface,
     set_system_of,
     system_of,
-    take_force,
     unwrapped,
     wraps,
 )
@@ -94,16 +92,6 @@ def _make_context(stock: Stock, self: Any, *arguments: Any) -> None:
 @wraps("get system")
 def _get_system(stock: Stock, self: Any) -> Any:
     return stock(self) if engine_of(self) is None else system_of(self)
-
-
-@wraps("remove force")
-def _remove_force(stock: Stock, self: Any, index: Any) -> None:
-    with MARKING:
-        if engines := engines_using(self.getForce(index)):
-            force = take_force(self, index)
-            for engine in engines:
-                engine.removed.append(force)
-        stock(self, index)
 
 
 def _rebuild(context: Any, engine: Engine, preserve: bool) -> None:

@@ -5,14 +5,15 @@ with OpenMM, and the kernels' stand-ins. So the user's System never changes, and
 a second Context, as the minimizer does on a GPU platform, finds our forces too.
 """
 
+import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
 import openmm as mm
 
-from .openmm_internals import lend_forces, unwrapped
+from .openmm_internals import address, lend_forces, take_force, unwrapped, wraps
 from .units import masses_of
 
 _is_site = unwrapped(mm.System, "isVirtualSite")
@@ -21,10 +22,16 @@ _add_particle, _set_mass, _get_constraint, _add_constraint = (
     for name in ("addParticle", "setParticleMass", "getConstraintParameters", "addConstraint")
 )
 
+CHANGING = threading.RLock()  # held while a System's list of forces is not fit to be seen
+_LIVE: "weakref.WeakSet[PrivateSystem]" = weakref.WeakSet()
+
 
 class PrivateSystem:
     def __init__(self, original: Any, forces: Sequence[Any]) -> None:
-        self.system = mm.System()
+        self.system, self.origin = mm.System(), address(original)
+        self.removed: list[Any] = []  # forces that have left the original, but may be in use
+        with CHANGING:
+            _LIVE.add(self)
         self._loan: list[Any] = []
         weakref.finalize(self, _end_loan, self.system, self._loan)
         self.follow(original, forces)
@@ -34,6 +41,16 @@ class PrivateSystem:
         mirror(original, self.system)
         former, self._loan[:] = self._loan[:], [lend_forces(self.system, forces)]
         return former
+
+
+@wraps("remove force")
+def _remove_force(stock: Callable[..., None], self: Any, index: Any) -> None:
+    with CHANGING:
+        if users := [private for private in _LIVE if private.origin == address(self)]:
+            force = take_force(self, index)
+            for private in users:
+                private.removed.append(force)
+        stock(self, index)
 
 
 def _end_loan(system: Any, _: list[Any]) -> None:

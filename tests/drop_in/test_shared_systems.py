@@ -83,6 +83,16 @@ def test_a_removed_force_acts_until_the_context_is_reinitialized(kind):
     assert energy_and_forces(context)[0] == pytest.approx(without, abs=1e-3)
 
 
+def test_a_force_that_a_copy_relays_outlives_its_removal_from_the_original():
+    case = cases.droplet()
+    index = case.system.addForce(mm.PythonForce(lambda _: (7.0, np.zeros((24, 3)))))
+    expected = cases.stock_answers(case)[0]
+    context = context_of(sx.convertSystem(case.system), case.positions)
+    case.system.removeForce(index)
+    gc.collect()
+    assert energy_and_forces(context)[0] == pytest.approx(expected, abs=1e-3)
+
+
 def bytes_in_arrays():
     traces = tracemalloc.take_snapshot().traces
     return sum(trace.size for trace in traces if trace.domain == np.lib.tracemalloc_domain)

@@ -5,7 +5,6 @@ Context to run them on the kernels, and travels with the System into copies and 
 """
 
 import secrets
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -15,15 +14,16 @@ import openmm as mm
 from ..forces.parts import Hardware
 from ..forces.stored import MARK, VERSION, Stored, is_mark, stored_in
 from ..openmm_internals import address, unwrapped, wraps
+from ..private_system import CHANGING
 
 _count_all = unwrapped(mm.System, "getNumForces")
 _PROCESS = secrets.token_hex(8)
-MARKING = threading.RLock()  # a mark is replaced in two moves, which no other thread may see
 
 
 @contextmanager
 def _in_turn() -> Iterator[None]:
-    with MARKING:
+    """A mark is replaced in two moves, between which no other thread may look."""
+    with CHANGING:
         yield
 
 

@@ -53,10 +53,6 @@ def engine_of(context: Any) -> "Engine | None":
     return getattr(context, "_sxlmd_engine", None)
 
 
-def engines_using(force: Any) -> list["Engine"]:
-    return [engine for engine in set(_ENGINES.values()) if engine.uses(force)]
-
-
 def engine_stepped_by(integrator: Any) -> "Engine | None":
     engine = _ENGINES.get(address(integrator))
     return engine if engine is not None and engine.context is not None else None
@@ -93,7 +89,6 @@ class Engine:
         self.may_economize = hardware.precision == "mixed" and any(map(_derives_mesh, entries))
         # While our integrator steps, this answers OpenMM in place of `converged`.
         self.within_step: Callable[[int, Any], tuple[float, Array]] | None = None
-        self.removed: list[Any] = []  # forces that have left the System, but not yet this Context
 
     @property
     def context(self) -> Any:
@@ -107,10 +102,6 @@ class Engine:
     def other_groups(self) -> int:
         """Some of OpenMM's forces keep the group that they had when the Context was made."""
         return self._first_groups | sum({1 << force.getForceGroup() for force in self._exerting})
-
-    def uses(self, force: Any) -> bool:
-        forces = [*self._others, *(entry.force for entry in self.entries)]
-        return address(force) in map(address, forces)
 
     def forces_for_context(self, parameters: ContextParameters) -> list[Any]:
         """What OpenMM gets in place of the System's forces: one PythonForce for each group."""
