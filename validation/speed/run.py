@@ -1,9 +1,10 @@
-"""Measure every figure of docs/speed.md, in about ten minutes on two idle cores.
+"""Measure every figure of docs/speed.md, in about fifteen minutes on two idle cores.
 
-    python validation/speed/run.py --dhfr 5dfr_solv-cube_equil.pdb --released OLD_CHECKOUT
+    python validation/speed/run.py --dhfr 5dfr_solv-cube_equil.pdb
 
 Each part is saved to results.json as it ends, and is not measured again while that file holds it.
-So the same command resumes a run, and with every part done it only prints the tables.
+So the same command resumes a run, and with every part done it only prints the tables. GROMACS
+is timed too if `gmx` is on the path.
 """
 
 import argparse
@@ -16,43 +17,50 @@ import tempfile
 import time
 from pathlib import Path
 
+import gromacs
 import numpy as np
 import openmm
+from openmm import app, unit
 
 import openmm_sxlmd
-from openmm_sxlmd.studies.bench.comparison import Race, cost_ratio, ratio, speed_ratio
+from openmm_sxlmd.studies.bench.comparison import Race, cost_ratio, profile, speed_ratio
 from openmm_sxlmd.studies.bench.report import environment
 from openmm_sxlmd.studies.bench.runners import TEMPERATURE, Runner, Setup, with_own_system
 from openmm_sxlmd.studies.bench.scaling import measure_scaling
 from openmm_sxlmd.studies.output import write_json
 from openmm_sxlmd.studies.structures import bundled_water, load_structure
 
-FORMAT, THREADS = 1, 2
+FORMAT, THREADS = 2, 2
 PLAIN, HEAVY = Setup(THREADS), Setup(THREADS, step_fs=3.0, hydrogen_mass=3.0)
-OUR_TREE = Path(openmm_sxlmd.__file__).parents[1]
-# A user's script, timed from a stock System on. Release 0.1.0 needs the call of convertSystem.
+LONGEST = HEAVY._replace(step_fs=4.0)
+# A user's script, timed from a stock System on.
 FIRST_STEPS = """
 import sys, time, numpy, openmm
-folder, tree, steps = sys.argv[1:]
+folder, steps = sys.argv[1:]
 system = openmm.XmlSerializer.deserialize(open(folder + "/system.xml").read())
 positions, started = numpy.load(folder + "/positions.npy"), time.perf_counter()
-sys.path.insert(0, tree)
 import openmm_sxlmd
-if not hasattr(openmm_sxlmd, "setAlchemicalAtoms"):
-    system = openmm_sxlmd.convertSystem(system)
 integrator = openmm_sxlmd.SXLMDLangevinIntegrator(system, 298, 1, 0.002)
 context = openmm.Context(system, integrator, openmm.Platform.getPlatformByName("CPU"))
 context.setPositions(positions)
 context.setVelocitiesToTemperature(298, 1)
 integrator.step(int(steps))
 print(time.perf_counter() - started)
-assert openmm_sxlmd.__file__.startswith(tree), tree + " holds no openmm_sxlmd"
 """
 
 
 @functools.cache
-def protein(path):
-    return load_structure(path)
+def scripted(path, constraints=None):
+    """The structure in a file, or else the bundled water, with `createSystem`'s defaults."""
+    structure = scripted(path) if constraints else load_structure(path) if path else bundled_water()
+    system = app.ForceField("amoeba2018.xml" if path else "amoeba14_water.xml").createSystem(
+        structure.topology,
+        nonbondedMethod=app.PME,
+        nonbondedCutoff=0.7 * unit.nanometer,
+        vdwCutoff=0.9 * unit.nanometer,
+        constraints=constraints,
+    )
+    return structure._replace(system=system)
 
 
 def add_barostat(structure):
@@ -78,7 +86,7 @@ def half_softened(structure):
     openmm_sxlmd.setAlchemicalAtoms(structure.system, range(3), electrostatics=0.0, vdw=0.5)
 
 
-def race(structure, rounds, others):
+def race(path, rounds, others):
     """`others` gives each further run its method, its setup and any change to the System."""
     runs = {
         "production": ("production", PLAIN),
@@ -88,62 +96,64 @@ def race(structure, rounds, others):
     }
     runners = {}
     for name, (method, setup, *changes) in (runs | others).items():
-        own = with_own_system(structure)
+        own = with_own_system(scripted(path))
         for change in changes:
             change(own)
         runners[name] = Runner(method, own, setup)
+    for name, setup in (("HBonds", PLAIN), ("4 fs", LONGEST)):
+        runners[name] = Runner("langevin", with_own_system(scripted(path, app.HBonds)), setup)
+    if gromacs.is_installed():
+        runners["GROMACS"] = gromacs.Gromacs(scripted(path), THREADS)
     timed = Race(runners, rounds)
-    return {name: timed.figures(name) for name in runners} | {"phases": timed.phases("2 fs")}
+    results = {name: timed.figures(name) for name in runners}
+    if "GROMACS" in runners:
+        results["GROMACS"]["version"] = runners["GROMACS"].version
+    return results | {"profile": profile("langevin", scripted(path), PLAIN, 2 if path else 8)}
 
 
 def measure_water(args):
     others = {
-        "0.5 fs": ("sxlmd", PLAIN),
-        "yardstick": ("yardstick", PLAIN),
+        "stock": ("stock-mts", PLAIN),
         "half charged": ("langevin", PLAIN, half_charged),
         "half softened": ("langevin", PLAIN, half_softened),
     }
-    return race(bundled_water(), 2 if args.quick else 14, others)
+    return race(None, 2 if args.quick else 8, others)
 
 
 def measure_dhfr(args):
     others = {"restraint": ("langevin", PLAIN, add_restraint), "one thread": ("langevin", Setup(1))}
-    return race(protein(args.dhfr), 2 if args.quick else 10, others)
+    return race(args.dhfr, 2 if args.quick else 6, others)
 
 
 def measure_size(args):
-    """Seven boxes are nearest to a tenth of 72, and eight have a more usual shape."""
-    boxes, rounds = ([1, 2], 1) if args.quick else ([7, 8, 72], 4)
+    """Seven boxes are nearest to a tenth of 72."""
+    boxes, rounds = ([1, 2], 1) if args.quick else ([7, 72], 3)
     return measure_scaling("langevin", boxes, PLAIN, rounds)
 
 
-def first_steps(structure, tree, steps, cold=False):
+def first_steps(structure, steps, cold=False):
     """The seconds that FIRST_STEPS takes in a new process, and its line on compiling, if any."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "system.xml").write_text(openmm.XmlSerializer.serialize(structure.system))
         np.save(Path(folder, "positions.npy"), structure.positions)
         variables = os.environ | {"OPENMM_CPU_THREADS": str(THREADS)}
         variables |= {"NUMBA_CACHE_DIR": folder} if cold else {}
-        command = [sys.executable, "-c", FIRST_STEPS, folder, str(tree.resolve()), str(steps)]
+        command = [sys.executable, "-c", FIRST_STEPS, folder, str(steps)]
         done = subprocess.run(command, env=variables, cwd=folder, capture_output=True, text=True)
     if done.returncode:
-        raise RuntimeError(f"The first steps with {tree} failed:\n{done.stderr}")
+        raise RuntimeError(f"The first steps failed:\n{done.stderr}")
     notice = next((line for line in done.stderr.splitlines() if "compiling" in line), None)
     return float(done.stdout), notice
 
 
 def measure_start(args):
-    def warm(tree):
-        seconds, compiled = first_steps(protein(args.dhfr), tree, 1)
-        return first_steps(protein(args.dhfr), tree, 1)[0] if compiled else seconds
-
-    ours, released = zip(*[(warm(OUR_TREE), warm(args.released)) for _ in range(2)], strict=True)
-    return {"seconds": ours, "released_seconds": released}
+    seconds, compiled = first_steps(scripted(args.dhfr), 1)
+    return {"seconds": first_steps(scripted(args.dhfr), 1)[0] if compiled else seconds}
 
 
 def measure_compiling(args):
     """Ten steps reach every kernel of a run."""
-    seconds, notice = first_steps(protein(args.dhfr), OUR_TREE, 10, cold=True)
+    seconds, notice = first_steps(scripted(args.dhfr), 10, cold=True)
     return {"seconds": seconds, "notice": notice}
 
 
@@ -157,73 +167,32 @@ PARTS = {
 
 
 def shown(figure):
-    return "{value:.2f} ± {error:.2f}".format(**figure)
+    return "{value:.3g} ± {error:.2g}".format(**figure)
 
 
-def times(runs, *names):
-    return " and ".join(f"{runs[name]['ms_per_step']:.3g}" for name in names) + " ms a step"
+STEPS = {
+    "2 fs": "2 fs",
+    "3 fs": "3 fs, heavy hydrogens",
+    "4 fs": "4 fs, heavy hydrogens and `HBonds`",
+}
+OTHERS = {
+    "stock": "Stock OpenMM's AMOEBA",
+    "production": "Fixed charges in OpenMM",
+    "GROMACS": "Fixed charges in GROMACS",
+}
+COSTS = {
+    "HBonds": "`constraints=HBonds`",
+    "barostat": "A barostat every 25 steps",
+    "restraint": "A position restraint",
+    "half charged": "One molecule half charged",
+    "half softened": "One molecule half softened",
+    "one thread": "One thread in place of two",
+}
 
 
-def speed_rows(system, runs, targets):
-    steps = {"2 fs": "2 fs", "3 fs": "3 fs with hydrogens of 3 amu"}
-    for (name, step), target in zip(steps.items(), targets, strict=True):
-        ours, theirs = runs[name], runs["production"]
-        yield (
-            f"{system}, {step}: ns/day over production's",
-            shown(speed_ratio(ours, theirs)),
-            f"at least {target}",
-            f"{ours['ns_per_day']:.3g} and {theirs['ns_per_day']:.3g} ns/day",
-        )
-
-
-def cost_row(label, runs, name, target, base="2 fs"):
-    return label, shown(cost_ratio(runs[name], runs[base])), target, times(runs, name, base)
-
-
-def rows_of(results):
-    """What is measured, the figure, its target, and the numbers behind it."""
-    water, dhfr = results.get("water"), results.get("dhfr")
-    if water:
-        yield from speed_rows("512 waters", water, (0.75, 1.0))
-    if dhfr:
-        yield from speed_rows("DHFR", dhfr, (0.35, 0.5))
-        label = "DHFR: a step with {}, over one without"
-        yield cost_row(label.format("a barostat"), dhfr, "barostat", "at most 1.15")
-        yield cost_row(label.format("a position restraint"), dhfr, "restraint", "at most 1.25")
-        yield cost_row(
-            "DHFR: the speed of two threads over one", dhfr, "one thread", "at least 1.7"
-        )
-    if water:
-        label = "512 waters: a step with {}, over one without"
-        yield cost_row(label.format("a barostat"), water, "barostat", "at most 1.15")
-        for name in ("half charged", "half softened"):
-            yield cost_row(label.format(f"one molecule {name}"), water, name, "at most 1.10")
-        label = "512 waters: a 0.5 fs step over a flexible fixed-charge step"
-        yield cost_row(label, water, "0.5 fs", "at most 1.25", "yardstick")
-    if sizes := results.get("size"):
-        large, small = sizes[-1], min(sizes[:-1], key=lambda size: size["us_per_atom"])
-        yield (
-            f"Water: time per atom at {large['atoms']:,} atoms, over that at {small['atoms']:,}",
-            f"{large['us_per_atom'] / small['us_per_atom']:.2f}",
-            "at most 1.2",
-            f"{large['us_per_atom']:.3g} and {small['us_per_atom']:.3g} µs a step",
-        )
-        memory = f"{large['peak_memory_mb'] / 1000:.2f} GB"
-        yield f"Water: peak memory at {large['atoms']:,} atoms", memory, "at most 1.5 GB", ""
-    if start := results.get("start"):
-        ours, released = start["seconds"], start["released_seconds"]
-        yield (
-            "DHFR: time from a stock System to the first step, over that of version 0.1.0",
-            shown(ratio(ours, released)),
-            "at most 0.5",
-            f"{np.mean(ours):.1f} and {np.mean(released):.1f} s",
-        )
-    if cold := results.get("compiling"):
-        label = "DHFR: the first ten steps with an empty kernel cache"
-        yield label, f"{cold['seconds']:.0f} s", "under 90 s", "" if cold["notice"] else "no notice"
-    runs = [run for each in (water, dhfr) for run in (each or {}).values()]
-    if errors := [run["dipole_error"] for run in runs if "dipole_error" in run]:
-        yield "The largest dipole error at the end of a run", f"{max(errors):.2%}", "under 1%", ""
+def rows_of(labels, systems, cell):
+    for name, label in labels.items():
+        yield label, *(cell(runs, name) if name in runs else "" for runs in systems)
 
 
 def print_table(header, rows):
@@ -233,20 +202,37 @@ def print_table(header, rows):
 
 
 def print_tables(results):
-    print_table(["Measure", "Figure", "Target", "Behind it"], rows_of(results))
-    if "water" in results and "dhfr" in results:
-        water, dhfr = results["water"]["phases"], results["dhfr"]["phases"]
-        rows = (
-            [name[0].upper() + name[1:], f"{water[name]:.0%}", f"{dhfr[name]:.0%}"]
-            for name in water
-        )
-        print_table(["Share of a 2 fs step", "512 waters", "DHFR"], rows)
+    named = {"water": "512 waters", "dhfr": "DHFR"}
+    systems = [results[part] for part in named if part in results]
+    columns = [label for part, label in named.items() if part in results]
+    tables = {
+        "ns/day": (STEPS | OTHERS, lambda runs, name: f"{runs[name]['ns_per_day']:.3g}"),
+        "Our ns/day at 2 fs, over": (
+            OTHERS,
+            lambda runs, name: shown(speed_ratio(runs["2 fs"], runs[name])),
+        ),
+        "Dipole error": (STEPS, lambda runs, name: f"{runs[name]['dipole_error']:.2%}"),
+        "The time of a step with this, over one without": (
+            COSTS,
+            lambda runs, name: shown(cost_ratio(runs[name], runs["2 fs"])),
+        ),
+    }
+    for title, (labels, cell) in tables.items():
+        print_table([title, *columns], rows_of(labels, systems, cell))
+    shares = [
+        runs["profile"]["phases"] | {"not shared by threads": runs["profile"]["serial_share"]}
+        for runs in systems
+    ]
+    labels = {name: name[0].upper() + name[1:] for each in shares for name in each}
+    rows = rows_of(labels, shares, lambda each, name: f"{each[name]:.1%}")
+    print_table(["Share of a step on one thread", *columns], rows)
+    for part in ("size", "start", "compiling"):
+        print(part, results.get(part))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--dhfr", type=Path, help="solvated DHFR, from OpenMM's benchmark suite")
-    parser.add_argument("--released", type=Path, help="a checkout of version 0.1.0, for `start`")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--out", type=Path, default=Path(__file__).with_name("results.json"))
     parser.add_argument("--quick", action="store_true", help="check the script; needs an --out")
@@ -259,8 +245,6 @@ def main():
     wanted = [part for part in args.parts if part not in results]
     if args.dhfr is None and {"dhfr", "start", "compiling"} & set(wanted):
         parser.error("give --dhfr, or choose --parts water size")
-    if args.released is None and "start" in wanted:
-        parser.error("give --released, or leave start out of --parts")
     for part in wanted:
         print(f"Measuring: {part}", file=sys.stderr)
         started = time.perf_counter()
