@@ -1,5 +1,8 @@
 """Drifts, their error bars and the verdicts, on series whose truth is known."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,10 +12,12 @@ from scipy.stats import linregress
 
 from openmm_sxlmd.studies.drift.fit import Trend, combine, fit_trend
 from openmm_sxlmd.studies.drift.methods import COLORS, METHODS, configure
+from openmm_sxlmd.studies.drift.plan import Settings
 from openmm_sxlmd.studies.drift.plot import drift_figure
-from openmm_sxlmd.studies.drift.records import Sample
-from openmm_sxlmd.studies.drift.report import format_summary
+from openmm_sxlmd.studies.drift.records import DRIFT, Sample
+from openmm_sxlmd.studies.drift.report import format_summary, write_results
 from openmm_sxlmd.studies.drift.summary import overall_verdict, summarize
+from openmm_sxlmd.studies.runner.folder import StudyFolder
 from openmm_sxlmd.studies.runner.records import Segment
 from openmm_sxlmd.studies.runner.segments import thermal_velocities
 
@@ -103,6 +108,40 @@ def test_one_picosecond_clears_a_work_that_only_jitters_as_the_default_schemes_d
         assert figures["verdict"] == "sound"
 
 
+def lending(rng, power, warming=0.0):
+    """One picosecond of 512 waters: the work holds the dipoles' kinetic energy, which swings."""
+    times = np.linspace(0, 1, 101)
+    swings = lfilter([0.001], [1, -1.85, 0.88], rng.standard_normal(301))[200:] / 1.6
+    kelvin = 0.1 + swings + warming * times
+    total = power * times - 3.9 * kelvin + lfilter([0.004], [1, -0.45], rng.standard_normal(101))
+    first, *quiet = run_with(jitter=100.0, times=times).samples
+    later = [
+        sample._replace(work_kcal_mol=work, aux_temperature_K=aux)
+        for sample, work, aux in zip(quiet, np.diff(total), kelvin[1:], strict=True)
+    ]
+    return Segment([first._replace(aux_temperature_K=None), *later])
+
+
+def test_the_energy_that_filtered_dipoles_only_borrow_does_not_leave_a_run_undecided():
+    rng = np.random.default_rng(4)
+    runs = [lending(rng, power=-0.02) for _ in range(60)]
+    filtered, other = ([summarize(METHODS[m], [r], WATER) for r in runs] for m in ("sxlmd", "xlmd"))
+    assert sum(figures["verdict"] == "undecided" for figures in other) > 5
+    assert {figures["verdict"] for figures in filtered} == {"sound"}
+    errors = np.array([figures["work_kcal_mol_ps"] + 0.02 for figures in filtered])
+    bars = np.array([figures["work_uncertainty_kcal_mol_ps"] for figures in filtered])
+    assert abs(errors.mean()) < 0.002
+    assert np.mean(np.abs(errors) < 2 * bars) > 0.85
+
+
+@pytest.mark.parametrize("how", [{"power": -0.4}, {"power": 0.0, "warming": 0.2}])
+def test_energy_that_filtered_dipoles_lose_or_keep_still_counts(how):
+    figures = summarize(METHODS["sxlmd"], [lending(np.random.default_rng(4), **how)], WATER)
+    expected = how["power"] - 3.9 * how.get("warming", 0.0)
+    assert figures["work_kcal_mol_ps"] == pytest.approx(expected, rel=0.15)
+    assert figures["verdict"] == "unsound"
+
+
 def test_scf_beside_other_methods_can_fail_a_study_but_not_hold_it_up():
     good = summarize(METHODS["sxlmd"], [run_with()], WATER)
     noisy, hot = (
@@ -114,6 +153,7 @@ def test_scf_beside_other_methods_can_fail_a_study_but_not_hold_it_up():
     assert overall_verdict({"scf": hot, "sxlmd": good}) == "unsound"
     printed = format_summary({"methods": {"scf": noisy, "sxlmd": good}, "verdict": "sound"})
     assert "scf is the control: the drift amounts to" in printed
+    assert "sxlmd (Filtered XLMD) is sound" in printed
     assert "undecided" not in printed
 
 
@@ -147,3 +187,21 @@ def test_starting_velocities_are_thermal_and_carry_no_momentum():
     for kind in (0, 1):
         kelvin = masses[kind] * np.mean(velocities[kind::3] ** 2) / 0.008314463
         assert kelvin == pytest.approx(298, rel=0.03)
+
+
+def test_the_papers_table_judges_only_runs_of_the_papers_length(tmp_path, capsys):
+    script = runpy.run_path(str(Path(__file__).parents[2] / "validation/drift/paper_table.py"))
+    drifts = {"xlmd-iel": -0.0046, "sxlmd-1e-6-iel": -0.0073, "sxlmd-1e-5-iel": -0.0084}
+    lengths = dict(zip(drifts, (1001, 1001, 601), strict=True))
+    runs = {name: [run_with(drifts[name], 0.0, times=TIMES[: lengths[name]])] for name in drifts}
+    samples = runs["xlmd-iel"][0].samples
+    samples[:300] = [sample._replace(aux_temperature_K=0.16) for sample in samples[:300]]
+    folder = StudyFolder(tmp_path, DRIFT, {"system": WATER | {"name": "512 AMOEBA14 waters"}})
+    write_results(folder, Settings({name: METHODS[name] for name in drifts}, 100.0), runs)
+    script["main"]([str(tmp_path), "--figure", str(tmp_path / "paper.png")])
+    printed = capsys.readouterr().out
+    assert "xlmd-iel started afresh before 30 ps" in printed
+    assert "-5-iel started afresh" not in printed
+    rows = [line.split(" | ") for line in printed.splitlines()[2:5]]
+    assert [float(row[2].split()[0]) for row in rows] == list(drifts.values())
+    assert [row[4] for row in rows] == ["yes", "no", "too short"]

@@ -66,13 +66,18 @@ def test_a_stored_folder_opens_and_goes_on_with_its_own_scheme(tmp_path, version
         # The last two columns are the dipoles' own, and tell one scheme from another.
         np.testing.assert_allclose(rows(out, name)[-1], np.array(expected, float), rtol=0.01)
     assert read(out / "study.json")["settings"]["edition"] == version
+    motion = {1: "Stochastic XLMD", 2: "Filtered XLMD"}[version]
+    assert read(out / "summary.json")["methods"]["sxlmd-2fs"]["label"] == f"{motion}, 2 fs"
 
 
-def test_the_bare_command_resumes_a_first_format_study_of_seven_methods():
+@pytest.mark.parametrize(
+    ("version", "flags", "names"), [(1, [], FIRST_FULL_STUDY), (2, ["--quick"], ["scf", "sxlmd"])]
+)
+def test_a_command_that_now_runs_more_methods_resumes_the_fewer(version, flags, names):
     add_arguments(parser := argparse.ArgumentParser())
-    stored = read(DATA / "format-1" / "drift" / "study.json")
-    wanted = {"settings": asdict(settings_from(parser.parse_args([])))}
-    methods = {name: wanted["settings"]["methods"][name] for name in FIRST_FULL_STUDY}
+    stored = read(DATA / f"format-{version}" / "drift" / "study.json")
+    wanted = {"settings": asdict(settings_from(parser.parse_args(flags)))}
+    methods = {name: wanted["settings"]["methods"][name] for name in names}
     stored["settings"]["methods"] = methods
     DRIFT.carry_over(stored, wanted)
     assert wanted["settings"]["methods"] == methods

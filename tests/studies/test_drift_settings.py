@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.plugin.units import masses_of
 from openmm_sxlmd.studies.drift.command import add_arguments, settings_from
-from openmm_sxlmd.studies.drift.methods import Method
+from openmm_sxlmd.studies.drift.methods import METHODS, Method
 from openmm_sxlmd.studies.drift.plan import Settings
 from openmm_sxlmd.studies.heavy_hydrogens import repartition
 from openmm_sxlmd.studies.structures import bundled_water
@@ -50,10 +50,29 @@ def test_other_systems_and_steps_get_neither_the_papers_coupling_nor_its_figures
     assert (sxlmd.step_fs, sxlmd.options) == (2.0, {"auxFriction": 1e-4})
 
 
+def test_the_demo_runs_both_motions_and_a_label_names_the_one_that_runs():
+    def chosen(flags):
+        return {name: (m.label, m.options) for name, m in parsed(flags).methods.items()}
+
+    papers = ("Stochastic XLMD", {"method": "stochastic"})
+    assert chosen("--quick") == {
+        "scf": ("SCF", None),
+        "stochastic": papers,
+        "sxlmd": ("Filtered XLMD", {}),
+    }
+    assert chosen("protein.pdb --methods stochastic") == {"stochastic": papers}
+    assert chosen("--methods stochastic sxlmd --step 2 --friction 1e-3") == {
+        "stochastic": ("Stochastic XLMD, 2 fs, gamma 0.001", {**papers[1], "auxFriction": 1e-3}),
+        "sxlmd": ("Stochastic XLMD, 2 fs, gamma 0.001, plain", {"auxFriction": 1e-3}),
+    }
+    for method in METHODS.values():
+        assert method.label.startswith("Filtered") == (method.options == {})
+
+
 def test_methods_share_each_replicas_seed():
     study = parsed("--quick --replicas 3")
     seeds = [[job.seed for job in study.jobs_of(name)] for name in study.methods]
-    assert seeds[0] == seeds[1]
+    assert seeds[0] == seeds[1] == seeds[2]
     assert len(set(seeds[0])) == 3
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..flags import add_structure, check_structure, number, structure_from
 from ..runner.machines import add_machines, occupy
-from .methods import ADJUSTABLE, FULL_STUDY, METHODS, PLAIN_STEP_FS, configure
+from .methods import ADJUSTABLE, CHECK, DEMO, FULL_STUDY, METHODS, PLAIN_STEP_FS, configure
 from .plan import WORK_PS, Settings
 from .records import DRIFT
 
@@ -22,8 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--temperature", type=positive, default=298.0, metavar="K", help="default: 298")
 
     add = parser.add_argument_group("the study").add_argument
-    add("--quick", action="store_true", help=f"scf and sxlmd for {QUICK_PS:g} ps")
-    add("--methods", nargs="+", choices=METHODS, metavar="NAME", help=" ".join(METHODS))
+    add("--quick", action="store_true", help=f"a short study, of {QUICK_PS:g} ps")
+    add(
+        "--methods",
+        nargs="+",
+        choices=METHODS,
+        metavar="NAME",
+        help=f"{' '.join(METHODS)}. stochastic is the paper's Stochastic XLMD, and sxlmd the "
+        "integrator's default, filtered XLMD",
+    )
     add(
         "--length",
         type=positive,
@@ -31,8 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"of each run; a greater one extends a study (default: {FULL_PS:g}, "
         f"or {OWN_SYSTEM_PS:g} with a STRUCTURE)",
     )
-    add("--step", type=positive, metavar="FS", help="of scf and sxlmd (default: 0.5)")
-    add("--friction", type=not_negative, metavar="GAMMA", help="the auxFriction of sxlmd")
+    add("--step", type=positive, metavar="FS", help="of scf, stochastic and sxlmd (default: 0.5)")
+    add(
+        "--friction",
+        type=not_negative,
+        metavar="GAMMA",
+        help="the auxFriction of stochastic and sxlmd, which it makes stochastic too",
+    )
     add("--hydrogen-mass", type=number(float, 1), metavar="DA", help="taken from the bonded atom")
     add(
         "--work",
@@ -62,14 +74,17 @@ def run(args: argparse.Namespace) -> int:
 
     study = Study(structure_from(args), settings)
     with occupy(args, out, DRIFT, study.description()) as site:
+        wanted = settings.methods
         study.settings = settings = Settings.from_manifest(site.folder.manifest["settings"])
         print(
             f"{study.structure.name}: {len(study.structure.positions):,} atoms, "
             f"{settings.length_ps:g} ps of {', '.join(settings.methods)}",
             flush=True,
         )
+        if left_out := [name for name in wanted if name not in settings.methods]:
+            print(f"This study began without {', '.join(left_out)}. To add more, use a new --out.")
         if settings.edition == 1 and any(m.options == {} for m in settings.methods.values()):
-            print("This study keeps the integrator's defaults of the release that began it.")
+            print("This study keeps the default that it began with, which is Stochastic XLMD.")
         summary = write_results(site.folder, settings, study.run(site))
     print(f"\n{format_summary(summary)}\nsummary.json, samples.csv and drift.png are in {out}")
     return int(any(figures["failures"] for figures in summary["methods"].values()))
@@ -79,12 +94,12 @@ def settings_from(args: argparse.Namespace) -> Settings:
     """Fill in the defaults, and refuse a flag that would have no effect."""
     own = args.structure is not None
     adjusted = args.step is not None or args.friction is not None
-    names = args.methods or (ADJUSTABLE if args.quick or own or adjusted else FULL_STUDY)
+    names = args.methods or (CHECK if own or adjusted else DEMO if args.quick else FULL_STUDY)
     check_structure(args)
     if args.step is not None and not set(names) & set(ADJUSTABLE):
-        raise ValueError("--step applies only to scf and sxlmd. Add one of them to --methods")
-    if args.friction is not None and "sxlmd" not in names:
-        raise ValueError("--friction applies only to sxlmd. Add it to --methods")
+        raise ValueError("--step applies only to scf, stochastic and sxlmd. Add one to --methods")
+    if args.friction is not None and not {"stochastic", "sxlmd"} & set(names):
+        raise ValueError("--friction applies only to stochastic and sxlmd. Add one to --methods")
     step_fs = args.step or PLAIN_STEP_FS
     return Settings(
         methods={name: configure(name, step_fs, args.friction, not own) for name in names},

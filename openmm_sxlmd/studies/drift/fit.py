@@ -23,19 +23,31 @@ class Trend(NamedTuple):
     uncertainty: float
 
 
-def fit_trend(times: Array, values: Array, shortest_block: float = 0.0) -> Trend:
-    """Fit at least `FEWEST_POINTS` evenly spaced samples. `shortest_block` is a span of time."""
-    slope, intercept = np.polyfit(times, values, 1)
-    residuals = values - (intercept + slope * times)
+def fit_trend(
+    times: Array, values: Array, shortest_block: float = 0.0, swing: Array | None = None
+) -> Trend:
+    """Fit at least `FEWEST_POINTS` evenly spaced samples. `shortest_block` is a span of time.
+
+    `swing` is a series with no trend of its own, of which the values hold an unknown multiple.
+    That multiple is fitted along with the line.
+    """
+    further = [] if swing is None else [(swing - swing.mean()) / swing.std()]
+    terms = np.column_stack([np.ones_like(times), times, *further])
+    coefficients = np.linalg.lstsq(terms, values)[0]
+    residuals = values - terms @ coefficients
     # Means of blocks are free of the short correlations in the jitter.
     most = max(FEWEST_POINTS, int(np.ptp(times) / shortest_block)) if shortest_block else BLOCKS
     blocks = np.array_split(np.arange(len(times)), min(BLOCKS, most, len(times)))
-    centers, means = (np.array([x[block].mean() for block in blocks]) for x in (times, residuals))
+    terms, means = (
+        np.array([x[block].mean(axis=0) for block in blocks]) for x in (terms, residuals)
+    )
+    centers = terms[:, 1]
     # The covariance of a random walk's block means: averaging trims the diagonal.
     sizes = np.array([len(block) for block in blocks])
     trim = (times[1] - times[0]) * (sizes - 1 / sizes) / 6
     walk = np.minimum.outer(centers, centers) - times[0] - np.diag(trim)
-    return Trend(float(slope), float(intercept), _slope_deviation(centers, means, walk))
+    intercept, slope = coefficients[:2]
+    return Trend(float(slope), float(intercept), _slope_deviation(terms, means, walk))
 
 
 def combine(trends: list[Trend]) -> tuple[float, float]:
@@ -46,23 +58,22 @@ def combine(trends: list[Trend]) -> tuple[float, float]:
     return float(slopes.mean()), float(max(propagated, observed))
 
 
-def _slope_deviation(times: Array, residuals: Array, walk: Array) -> float:
+def _slope_deviation(terms: Array, residuals: Array, walk: Array) -> float:
     """Take the covariance as s^2 (I + q walk), and average the slope's log variance over q.
 
     Each ratio q is weighted by the restricted likelihood, which is that of the part of the data
-    that no straight line can explain.
+    that the fitted terms cannot explain. The second of these is the time.
     """
-    line = np.column_stack([np.ones_like(times), times])
-    beyond_line = np.linalg.qr(line, mode="complete").Q[:, 2:]
-    strengths, modes = np.linalg.eigh(beyond_line.T @ walk @ beyond_line)
-    power = (residuals @ beyond_line @ modes) ** 2
+    beyond_fit = np.linalg.qr(terms, mode="complete").Q[:, terms.shape[1] :]
+    strengths, modes = np.linalg.eigh(beyond_fit.T @ walk @ beyond_fit)
+    power = (residuals @ beyond_fit @ modes) ** 2
     if power.max() < np.finfo(float).tiny ** 0.5:
         return 0.0
     ratios = np.geomspace(0.01 / strengths.max(), 100 / strengths.min(), 60)
     spectra = 1 + np.outer(ratios, strengths)
     scales = (power / spectra).mean(axis=1)
     log_likelihood = -0.5 * (np.log(spectra).sum(axis=1) + len(power) * np.log(scales))
-    slope_weights = np.linalg.pinv(line)[1]
+    slope_weights = np.linalg.pinv(terms)[1]
     jitter, wander = slope_weights @ slope_weights, slope_weights @ walk @ slope_weights
     variances = scales * (jitter + ratios * wander)
     weights = np.exp(log_likelihood - log_likelihood.max())

@@ -83,12 +83,17 @@ class Settings:
         """Seeds the velocities and the dipoles' noise of a replica, counted from 1."""
         return derived_seed(self.seed, replica)
 
-    def jobs_of(self, name: str) -> list[Job]:
-        """The replicas of one method."""
+    def as_run(self, name: str) -> Method:
+        """A method, with the options that give it the defaults of this study's edition."""
         method = self.methods[name]
         if method.options == {} and self.edition == 1:
             # Any option that is named selects the first edition's defaults for the others.
-            method = replace(method, options={"auxThermostat": "langevin"})
+            return replace(method, options={"auxThermostat": "langevin"})
+        return method
+
+    def jobs_of(self, name: str) -> list[Job]:
+        """The replicas of one method."""
+        method = self.as_run(name)
         sampling = _sampling([*self.earlier_lengths_ps, self.length_ps], method.step_fs)
         return [
             Job(f"{name}.{n}", method, self.replica_seed(n), *sampling, work_ps=self.work_ps)

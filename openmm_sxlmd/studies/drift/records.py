@@ -1,9 +1,9 @@
 """A drift study's samples, and how its folder carries on from an earlier command's."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..runner.folder import Kind, Manifest
-from .methods import FIRST_FULL_STUDY, FULL_STUDY
+from .methods import CHECK, DEMO, FIRST_FULL_STUDY, FULL_STUDY
 
 
 class Sample(NamedTuple):
@@ -23,14 +23,26 @@ class Sample(NamedTuple):
         return self.potential_kcal_mol + self.kinetic_kcal_mol
 
 
+# The methods that a command once ran by default, and those that it runs now.
+_GROWN = ((FIRST_FULL_STUDY, FULL_STUDY), (CHECK, DEMO))
+
+
+def _agree_on_label(before: dict[str, Any], now: dict[str, Any], edition: int) -> None:
+    """Folders may call the default Stochastic XLMD, which it is only in the first edition."""
+    if {**before, "label": now["label"]} == now:
+        before["label"] = now["label"] = before["label"] if edition == 1 else now["label"]
+
+
 def _carry_over(stored: Manifest, wanted: Manifest) -> None:
     before, now = stored["settings"], wanted["settings"]
     if stored["format"] == 1:
         before |= {"edition": 1, "hydrogen_mass": None, "earlier_lengths_ps": []}
     if before["edition"] == 1:
         now["edition"] = 1
-    if (tuple(before["methods"]), tuple(now["methods"])) == (FIRST_FULL_STUDY, FULL_STUDY):
-        now["methods"] = {name: now["methods"][name] for name in FIRST_FULL_STUDY}
+    if (tuple(before["methods"]), tuple(now["methods"])) in _GROWN:
+        now["methods"] = {name: now["methods"][name] for name in before["methods"]}
+    for name in before["methods"].keys() & now["methods"].keys():
+        _agree_on_label(before["methods"][name], now["methods"][name], before["edition"])
     if now["length_ps"] > before["length_ps"]:
         before["earlier_lengths_ps"].append(before["length_ps"])
         before["length_ps"] = now["length_ps"]

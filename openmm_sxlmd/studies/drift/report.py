@@ -27,9 +27,7 @@ def write_results(
 ) -> dict[str, Any]:
     """Write samples.csv, drift.png and, last, summary.json, which is also returned."""
     system = folder.manifest["system"]
-    methods = {
-        name: summarize(method, runs[name], system) for name, method in settings.methods.items()
-    }
+    methods = {name: summarize(settings.as_run(name), runs[name], system) for name in runs}
     summary = {**folder.manifest, "methods": methods, "verdict": overall_verdict(methods)}
     rows = (
         (name, replica, *(_rounded(getattr(sample, key)) for key in _COLUMNS))
@@ -57,7 +55,8 @@ def format_summary(summary: dict[str, Any]) -> str:
     ]
     compared = not all(figures["converged"] for figures in methods.values())
     for name, figures in methods.items():
-        verdict = f"{name} is {figures['verdict']}: {figures['reason'].rstrip('.')}."
+        subject = name if figures["converged"] else f"{name} ({figures['label']})"
+        verdict = f"{subject} is {figures['verdict']}: {figures['reason'].rstrip('.')}."
         if compared and figures["converged"] and figures["verdict"] == UNDECIDED:
             verdict = f"{name} is the control: {figures['reason'].partition('. ')[0]}."
         lines += textwrap.wrap(verdict, 96, subsequent_indent="    ")

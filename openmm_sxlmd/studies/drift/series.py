@@ -9,6 +9,7 @@ from .fit import FEWEST_POINTS, Trend, fit_trend
 
 # The work jitters with the dipoles' kinetic energy, and a block must far outlast that jitter.
 _WORK_BLOCK_PS = 0.12
+_STEADY = 3.0  # standard deviations of a slope
 
 
 def column(run: Segment, name: str) -> Array:
@@ -40,9 +41,23 @@ def energy_trend(run: Segment) -> Trend | None:
     return _trend(run, column(even, "time_ps"), column(even, "total_kcal_mol"))
 
 
-def work_trend(run: Segment) -> Trend | None:
-    """None also where too little of the work was measured."""
-    return _trend(run, *work_series(run), _WORK_BLOCK_PS)
+def work_trend(run: Segment, filtered: bool) -> Trend | None:
+    """None also where too little of the work was measured.
+
+    The atoms lend the dipoles their kinetic energy and take it back, in swings that last as long
+    as a short run. Filtered dipoles cannot keep that energy, so there the swings are fitted too.
+    In the other motions it can build up, and is then the very drift that is to be measured.
+    """
+    times, work = work_series(run)
+    plain = _trend(run, times, work, _WORK_BLOCK_PS)
+    if plain is None or not filtered:
+        return plain
+    kelvin = column(run, "aux_temperature_K")[np.isin(column(run, "time_ps"), times)]
+    times, work, kelvin = (series[np.isfinite(kelvin)] for series in (times, work, kelvin))
+    warming = _trend(run, times, kelvin, _WORK_BLOCK_PS)
+    if warming is None or not np.ptp(kelvin) or abs(warming.slope) > _STEADY * warming.uncertainty:
+        return plain
+    return fit_trend(times, work, _WORK_BLOCK_PS, swing=kelvin)
 
 
 def _trend(run: Segment, times: Array, values: Array, block: float = 0.0) -> Trend | None:

@@ -25,7 +25,7 @@ def summarize(method: Method, runs: list[Segment], system: dict[str, Any]) -> di
     heat_capacity = BOLTZMANN * system["degrees_of_freedom"]
     trends = [energy_trend(run) for run in runs]
     drift, uncertainty = _combined(trends)
-    power, power_uncertainty = _combined([work_trend(run) for run in runs])
+    power, power_uncertainty = _combined([work_trend(run, method.filtered) for run in runs])
 
     def heating(kcal_mol_ps: float | None) -> float | None:
         return None if kcal_mol_ps is None else 1e3 * kcal_mol_ps / heat_capacity
