@@ -7,6 +7,7 @@ import numpy as np
 import openmm as mm
 import pytest
 from cases import FS, context_of, energy_and_forces, error, plain, positions_of, running
+from openmm import app
 from solvent_cases import KIRKWOOD, WCA, only, ours, peptide
 
 import openmm_sxlmd as sx
@@ -136,7 +137,7 @@ def test_dynamics_follow_converged_dipoles(step, polarization, options):
 
 
 def test_a_checkpoint_repeats_a_run():
-    context, integrator = running(peptide(), 2 * FS, cases.langevin, "mixed")
+    context, integrator = running(peptide(constraints=app.HBonds), 2 * FS, cases.langevin, "mixed")
     integrator.step(12)
     checkpoint, ends = context.createCheckpoint(), []
     for _ in range(2):
@@ -192,6 +193,14 @@ def test_solvent_that_is_added_later_is_checked_too(perturb):
     sx.convertSystem(case.system, inPlace=True).addForce(solvent)
     with pytest.raises(mm.OpenMMException, match="not supported with an AmoebaGeneralizedKirkwood"):
         context_of(case.system, case.positions)
+
+
+def test_removing_the_multipoles_of_a_converted_system():
+    case = only(peptide())
+    sx.convertSystem(case.system, precision="double", inPlace=True)
+    with pytest.raises(mm.OpenMMException, match="Keep both, or remove both"):
+        context_of(only(case, KIRKWOOD, WCA).system, case.positions)
+    assert_same([context_of(only(each, WCA).system, case.positions) for each in (case, peptide())])
 
 
 def test_a_bad_update_leaves_the_context_as_it_was():

@@ -56,9 +56,10 @@ def solvent_forces(system: Any) -> list[Any]:
 
 def kirkwood_force_of(system: Any) -> Any:
     """None if there is none. Both forces of implicit solvent are checked against the System."""
+    multipoles = [f for f in system.getForces() if isinstance(f, mm.AmoebaMultipoleForce)]
     for force in solvent_forces(system):
         check_count(force, force.getNumParticles(), system)
-        if (multipoles := multipole_force_of(system)).getNonbondedMethod() == multipoles.PME:
+        if any(each.getNonbondedMethod() == each.PME for each in multipoles):
             raise ValueError(
                 f"The System has both an {type(force).__name__} and PME, but implicit solvent "
                 f"cannot fill a periodic box. Create it with nonbondedMethod=NoCutoff, or without "
@@ -69,6 +70,11 @@ def kirkwood_force_of(system: Any) -> Any:
         raise ValueError(
             f"The System has {len(found)} AmoebaGeneralizedKirkwoodForces, and stock OpenMM would "
             f"ignore all but the first. Keep one of them."
+        )
+    if found and not multipoles:
+        raise ValueError(
+            "An AmoebaGeneralizedKirkwoodForce needs the System's AmoebaMultipoleForce, which is "
+            "missing. Keep both, or remove both."
         )
     return found[0] if found else None
 
