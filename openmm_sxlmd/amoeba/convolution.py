@@ -1,4 +1,4 @@
-"""The convolution of real grids with the Ewald influence function, in three passes.
+"""The convolution of a real grid with the Ewald influence function, in three passes.
 
 Along x, two real rows travel as one complex sequence, and only kx <= nx / 2 is kept. Each plane of
 constant kx is then transformed, multiplied and transformed back while it is in the cache.
@@ -16,8 +16,8 @@ SPLINE_ORDER = 5
 
 
 class Mesh(NamedTuple):
-    grids: Table  # (sets, nx, ny made even, nz + room for a spline to run over the end)
-    spectra: Table  # (sets, nx / 2 + 1, real and imaginary, ny, nz), padded to whole vectors
+    grid: Table  # (nx, ny made even, nz + room for a spline to run over the end)
+    spectrum: Table  # (nx / 2 + 1, real and imaginary, ny, nz), padded to whole vectors
     influence: Table  # (nx / 2 + 1, nz, ny padded), with the halves of the x passes in it
     scratch: Table  # by part
     x: Plan
@@ -26,31 +26,29 @@ class Mesh(NamedTuple):
 
 
 @kernel
-def transform_rows(part: int, sets: int, mesh: Mesh) -> None:
+def transform_rows(part: int, mesh: Mesh) -> None:
     nx, nz, scratch = len(mesh.x.roots), len(mesh.z.roots), mesh.scratch[part]
-    first, last = share(mesh.grids.shape[2] // 2, part, len(mesh.scratch))
-    for n in range(sets):
-        grid, spectrum = mesh.grids[n], mesh.spectra[n]
-        for y in range(2 * first, 2 * last, 2):
-            for z in range(0, nz, WIDTH):
-                for x in range(nx):
-                    put(scratch[0], x, (load(grid, (x, y, z)), load(grid, (x, y + 1, z))))
-                result = scratch[transform(scratch, 0, mesh.x)]
-                for k in range(nx // 2 + 1):
-                    a, b = get(result, k), get(result, nx - k if k else 0)
-                    store(spectrum, (k, 0, y, z), a[0] + b[0])
-                    store(spectrum, (k, 1, y, z), a[1] - b[1])
-                    store(spectrum, (k, 0, y + 1, z), a[1] + b[1])
-                    store(spectrum, (k, 1, y + 1, z), b[0] - a[0])
+    first, last = share(mesh.grid.shape[1] // 2, part, len(mesh.scratch))
+    grid, spectrum = mesh.grid, mesh.spectrum
+    for y in range(2 * first, 2 * last, 2):
+        for z in range(0, nz, WIDTH):
+            for x in range(nx):
+                put(scratch[0], x, (load(grid, (x, y, z)), load(grid, (x, y + 1, z))))
+            result = scratch[transform(scratch, 0, mesh.x)]
+            for k in range(nx // 2 + 1):
+                a, b = get(result, k), get(result, nx - k if k else 0)
+                store(spectrum, (k, 0, y, z), a[0] + b[0])
+                store(spectrum, (k, 1, y, z), a[1] - b[1])
+                store(spectrum, (k, 0, y + 1, z), a[1] + b[1])
+                store(spectrum, (k, 1, y + 1, z), b[0] - a[0])
 
 
 @kernel
-def convolve_planes(part: int, sets: int, mesh: Mesh) -> None:
+def convolve_planes(part: int, mesh: Mesh) -> None:
     ny, nz, scratch = len(mesh.y.roots), len(mesh.z.roots), mesh.scratch[part]
-    planes = len(mesh.influence)
-    first, last = share(sets * planes, part, len(mesh.scratch))
+    first, last = share(len(mesh.influence), part, len(mesh.scratch))
     for n in range(first, last):
-        plane, influence = mesh.spectra[n // planes, n % planes], mesh.influence[n % planes]
+        plane, influence = mesh.spectrum[n], mesh.influence[n]
         for back in range(2):
             real, imaginary = plane[back], plane[1 - back]
             for z in range(0, nz, WIDTH):
@@ -82,26 +80,25 @@ def convolve_planes(part: int, sets: int, mesh: Mesh) -> None:
 
 
 @kernel
-def restore_rows(part: int, sets: int, mesh: Mesh) -> None:
+def restore_rows(part: int, mesh: Mesh) -> None:
     nx, nz, scratch = len(mesh.x.roots), len(mesh.z.roots), mesh.scratch[part]
-    first, last = share(mesh.grids.shape[2] // 2, part, len(mesh.scratch))
-    for n in range(sets):
-        grid, spectrum = mesh.grids[n], mesh.spectra[n]
-        for y in range(2 * first, 2 * last, 2):
-            for z in range(0, nz, WIDTH):
-                for k in range(nx // 2 + 1):
-                    a = load(spectrum, (k, 0, y, z)), load(spectrum, (k, 1, y, z))
-                    b = load(spectrum, (k, 0, y + 1, z)), load(spectrum, (k, 1, y + 1, z))
-                    put(scratch[0], nx - k if k else 0, (b[0] - a[1], a[0] + b[1]))
-                    put(scratch[0], k, (a[1] + b[0], a[0] - b[1]))
-                result = scratch[transform(scratch, 0, mesh.x)]
-                for x in range(nx):
-                    second_row, first_row = get(result, x)
-                    store(grid, (x, y, z), first_row)
-                    store(grid, (x, y + 1, z), second_row)
+    first, last = share(mesh.grid.shape[1] // 2, part, len(mesh.scratch))
+    grid, spectrum = mesh.grid, mesh.spectrum
+    for y in range(2 * first, 2 * last, 2):
+        for z in range(0, nz, WIDTH):
+            for k in range(nx // 2 + 1):
+                a = load(spectrum, (k, 0, y, z)), load(spectrum, (k, 1, y, z))
+                b = load(spectrum, (k, 0, y + 1, z)), load(spectrum, (k, 1, y + 1, z))
+                put(scratch[0], nx - k if k else 0, (b[0] - a[1], a[0] + b[1]))
+                put(scratch[0], k, (a[1] + b[0], a[0] - b[1]))
+            result = scratch[transform(scratch, 0, mesh.x)]
             for x in range(nx):
-                for z in range(SPLINE_ORDER - 1):
-                    grid[x, y, nz + z], grid[x, y + 1, nz + z] = grid[x, y, z], grid[x, y + 1, z]
-                # Splines give the rest no weight, but it must be finite.
-                for z in range(nz + SPLINE_ORDER - 1, nz + 7):
-                    grid[x, y, z] = grid[x, y + 1, z] = 0.0
+                second_row, first_row = get(result, x)
+                store(grid, (x, y, z), first_row)
+                store(grid, (x, y + 1, z), second_row)
+        for x in range(nx):
+            for z in range(SPLINE_ORDER - 1):
+                grid[x, y, nz + z], grid[x, y + 1, nz + z] = grid[x, y, z], grid[x, y + 1, z]
+            # Splines give the rest no weight, but it must be finite.
+            for z in range(nz + SPLINE_ORDER - 1, nz + 7):
+                grid[x, y, z] = grid[x, y + 1, z] = 0.0

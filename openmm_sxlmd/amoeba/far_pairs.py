@@ -25,19 +25,21 @@ from .sites import (
     MUTUAL_T,
     POSITION,
     PRODUCT,
-    QUADRUPOLE,
     Mode,
     S,
     Sites,
     T,
+    gather_multipoles,
+    gather_vectors,
+    joined,
     tables_of,
 )
-from .vectors import Real, Table, Vector, add, dot, quad, sub, traceless
+from .vectors import Table, Vector, add, dot, quad, sub, traceless
 
 
 class Space(NamedTuple):
     cell: Cell
-    ewald: Table  # the cutoff, alpha, and the reach of the preconditioner
+    ewald: Table  # the cutoff, alpha, the reach of the preconditioner, and the least distance
     thole_pairs: Table  # rows of two kinds of atom, and the Thole value between them
 
 
@@ -70,7 +72,7 @@ def split_pairs(
     candidates, partners, pairs = listed.partners[part], far.partners[part], near.pairs[part]
     first, last = share(count, part, len(near.counts))
     neighbors, reach2 = close.partners[part], space.ewald[2] ** 2
-    stop = near_stop = close_stop = 0
+    least2, stop, near_stop, close_stop = space.ewald[3] ** 2, 0, 0, 0
     for slot in range(first, last):
         here, tag = (points[slot, 0], points[slot, 1], points[slot, 2]), points[slot, 3]
         start, end, none = stop, listed.spans[slot, 1], zeros(pairs)
@@ -79,7 +81,8 @@ def split_pairs(
             x, y, z, tags = gather(with_columns(points, 4), rows_at(candidates, n), 0)
             r = nearest_image(sub((x, y, z), here), period)
             r2, others = dot(r, r), load(candidates, n)
-            inside, damped = ~below(cutoff2, r2) & first_lanes(end - n), below(r2, tag * tags)
+            inside = ~(below(cutoff2, r2) | below(r2, least2)) & first_lanes(end - n)
+            damped = below(r2, tag * tags)
             stop += append(partners, stop, others, inside & ~damped)
             store(pairs, (0, near_stop), none + slot)
             store(pairs, (2, near_stop), none)
@@ -103,20 +106,6 @@ def split_pairs(
 
 
 @inline
-def gather_multipoles(whole: Table, rows: tuple) -> tuple[Vector, Multipole]:
-    x, y, z, charge = gather(whole, rows, POSITION)
-    dx, dy, dz, xx = gather(whole, rows, DIPOLE)
-    xy, xz, yy, yz = gather(whole, rows, QUADRUPOLE)
-    return (x, y, z), Multipole(charge, (dx, dy, dz), traceless(xx, xy, xz, yy, yz))
-
-
-@inline
-def gather_vectors(table: Table, rows: tuple, column: int) -> Vector:
-    x, y, z, _ = gather(table, rows, column)
-    return x, y, z
-
-
-@inline
 def _splat_vector(table: Table, slot: int, column: int) -> Vector:
     like, row = zeros(table), table[slot]
     return splat(row[column], like), splat(row[column + 1], like), splat(row[column + 2], like)
@@ -127,11 +116,6 @@ def _splat_multipole(whole: Table, slot: int) -> Multipole:
     like, (xx, xy, xz) = zeros(whole), _splat_vector(whole, slot, 7)
     quadrupole = traceless(xx, xy, xz, splat(whole[slot, 10], like), splat(whole[slot, 11], like))
     return Multipole(splat(whole[slot, 3], like), _splat_vector(whole, slot, DIPOLE), quadrupole)
-
-
-@inline
-def joined(v: Vector, last: Real) -> tuple:
-    return v[0], v[1], v[2], last
 
 
 @inline

@@ -13,15 +13,15 @@ import numpy as np
 from ..latent.model import Array, Evaluation
 from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase, Program
-from .economy import FULL, Economy
 from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
 from .near_pairs import near_dipoles, near_multipoles
 from .neighbors import NeighborList, exclusions_of
-from .pme import Pme
+from .pme import FULL, Economy, Pme, Shape, shapes_under
 from .preconditioner import FINE, REACH, ROUGH, Preconditioner
 from .search import Lists, Placement
 from .sites import (
     COULOMB,
+    DIPOLE,
     FIELD,
     FORCES,
     MUTUAL_T,
@@ -30,13 +30,23 @@ from .sites import (
     SUM_COLUMNS,
     Atoms,
     Mode,
+    S,
     Sites,
+    T,
     form_residual,
     place_dipoles,
     rotate_multipoles,
     torques_to_forces,
 )
-from .splines import find_stencils, gather_potential
+from .splines import (
+    Source,
+    find_stencils,
+    gather_fields,
+    gather_forces,
+    gather_t_forces,
+    spread_dipoles,
+    spread_multipoles,
+)
 from .sums import Shares, clear_sums, collect_forces, merge_sums
 
 _SKIN = 0.1  # nm
@@ -115,7 +125,8 @@ class Multipoles:
         sets, count, _ = p.shape
         self.passes: Counter[int] = Counter()
         self.mobility = np.zeros(p.shape)
-        self.economy: Economy = FULL
+        self._meshes: dict[tuple[int, Shape], Pme] = {}
+        self._economy, self._shapes = FULL, (p.grid, p.grid)
         x, residual, drive = np.zeros((3, *p.shape))
         self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
         tholes, thole_pairs = _thole_tables(p)
@@ -137,10 +148,9 @@ class Multipoles:
         )
         self._threads, parts = threads, self.neighbors.parts
         reach = min(REACH, self.neighbors.cutoff)
-        ewald = np.array([self.neighbors.cutoff, p.alpha, reach])
+        ewald = np.array([self.neighbors.cutoff, p.alpha, reach, 0.0])
         self._space = Space(self.neighbors.cell, ewald, thole_pairs)
         self._grids = 2 if p.direct else sets
-        self._pme = Pme(p.alpha, p.grid, count, self._grids, dtype, threads) if p.cutoff else None
         self._sites = Sites(
             aligned_zeros((count + WIDTH, 16), dtype),
             aligned_zeros((count + WIDTH, 12), dtype),
@@ -156,11 +166,11 @@ class Multipoles:
             drive,
         )
         self._sums = aligned_zeros((parts, count + WIDTH, SUM_COLUMNS), dtype)
-        self._totals = aligned_zeros((count, SUM_COLUMNS), dtype)
+        self._totals = aligned_zeros((count + 1, SUM_COLUMNS), dtype)
         self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]))
         self._energies, self._energy = np.zeros(parts + threads), math.nan
         self._listed: Lists | None = None
-        self._programs: dict[tuple[int, bool], Program] = {}
+        self._programs: dict[tuple[Any, ...], Program] = {}
 
     def set_strengths(self, multipoles: Array, polarizabilities: Array) -> None:
         """Replace both, and leave Thole's damping as it is. `mobility` changes in place."""
@@ -174,11 +184,39 @@ class Multipoles:
         self.mobility[:] = signs * alpha[:, None] / COULOMB
         self._charge, self._moved = float(multipoles[:, 0].sum()), True
 
+    @property
+    def economy(self) -> Economy:
+        """Which meshes the passes use; see `choose_economy`. FULL stands for the System's own."""
+        return self._economy
+
+    @economy.setter
+    def economy(self, economy: Economy) -> None:
+        if economy != self._economy:
+            first, second = shapes_under(tuple(map(int, economy)), self.parameters.grid)
+            # With direct polarization, the second mesh must cancel a term of the first exactly.
+            self._shapes = first, first if self.parameters.direct else second
+            self._economy, self._moved = economy, True
+
+    def free_meshes(self) -> None:
+        """A mesh is made when it is first used, and kept until this call."""
+        self._meshes, self._programs, self._moved = {}, {}, True
+
+    def keep_pairs_between(self, least: float, most: float) -> None:
+        """To measure errors: of the pairs that are not covalent, count only those in this shell."""
+        self._space.ewald[[3, 0]], self._moved = (least, most), True
+
     def move(self, positions: Array, box: Array) -> None:
-        self.neighbors.move(positions, box)
-        if self._pme is not None:
-            self._pme.set_box(box)
         self._moved = True
+        self.neighbors.move(positions, box)
+
+    def _active_meshes(self) -> list[Pme]:
+        p, meshes = self.parameters, []
+        for key in enumerate(self._shapes[: self._grids] if p.cutoff else ()):
+            if key not in self._meshes:
+                dtype = self._totals.dtype
+                self._meshes[key] = Pme(p.alpha, key[1], len(p.frames), dtype, self._threads)
+            meshes.append(self._meshes[key])
+        return meshes
 
     def run(self, task: int) -> None:
         """From `buffers.x`, fill `buffers.residual`, and for FORCES `buffers.forces` too.
@@ -186,13 +224,18 @@ class Multipoles:
         PRODUCT leaves out the permanent multipoles, so its residual is -A x.
         """
         self._energies[:] = 0.0
+        if self._moved:
+            twin = None
+            for pme in self._active_meshes():
+                pme.set_box(self._space.cell.vectors, twin)
+                twin = pme
         self.program(task, self._moved)()
         self._preconditioner.stale |= self._moved
         self._moved = False
         self.passes[task] += 1
         if task == FORCES:
             self._energy = float(self._energies.sum())
-            if self._pme is not None and self._charge:  # a uniform background cancels it
+            if self.parameters.cutoff and self._charge:  # a uniform background cancels it
                 volume = float(self._space.cell.vectors.diagonal().prod())
                 self._energy -= math.pi * self._charge**2 / (2 * volume * self.parameters.alpha**2)
 
@@ -244,9 +287,9 @@ class Multipoles:
     def program(self, task: int, moved: bool) -> Program:
         if self._listed is not self.neighbors.lists:
             self._make_room(self.neighbors.lists)
-        if (task, moved) not in self._programs:
-            self._programs[task, moved] = Program(self._phases(task, moved), self._threads)
-        return self._programs[task, moved]
+        if (key := (task, moved, self._shapes)) not in self._programs:
+            self._programs[key] = Program(self._phases(task, moved), self._threads)
+        return self._programs[key]
 
     def _make_room(self, listed: Lists) -> None:
         parts, capacity = listed.partners.shape
@@ -258,7 +301,7 @@ class Multipoles:
         self._listed, self._programs = listed, {}
 
     def _phases(self, task: int, moved: bool) -> list[Phase]:
-        near, threads, sites, pme = self.neighbors, self._threads, self._sites, self._pme
+        near, threads, sites = self.neighbors, self._threads, self._sites
         order, positions = near.order.atoms, near.placement.positions
         x, residual, _, forces = self.buffers
         mode = Mode(task, self._grids if task == FORCES else len(x))
@@ -269,7 +312,7 @@ class Multipoles:
         if moved:
             rotate = order, positions, near.points, self._atoms, sites
             prepare.append((rotate_multipoles, threads, *rotate))
-            if pme is not None:
+            for pme in self._active_meshes():
                 prepare.append((find_stencils, threads, near.points, pme.mesh, pme.stencils))
             split = near.lists, near.exclusions, self._far, self._near, self._preconditioner.close
             pairs.append((split_pairs, near.order, near.points, self._space, *split))
@@ -284,23 +327,35 @@ class Multipoles:
             else (near_multipoles, *near_call, pair_energies),
         ]
 
-        totals = self._totals
+        totals = self._totals[: near.count]
         finish: list[tuple[Any, ...]] = [(merge_sums, threads, self._sums, near.windows, totals)]
-        if pme is not None:
-            mesh = pme.stencils, pme.mesh, self._space.ewald
-            finish.append((gather_potential, mode, sites, *mesh, totals, site_energies))
+        phases = [Phase("prepare", threads, prepare)]
+        for n, pme in enumerate(self._active_meshes()[: mode.sets]):
+            spread, gather = self._on_mesh(task, n, pme, site_energies)
+            phases += pme.phases("st"[n], spread, after="prepare")
+            finish.append(gather)
         dipoles = self._atoms.stiffness, x, residual
         finish.append((form_residual, order, totals, *dipoles, site_energies))
         if task == FORCES:
             frames = positions, self._atoms.frames, sites.permanent_dipoles
             finish.append((torques_to_forces, threads, order, *frames, totals, self._shares.forces))
 
-        phases = [Phase("prepare", threads, prepare)]
-        if pme is not None:
-            phases += pme.phases(mode, sites, after="prepare")
         phases.append(Phase("pairs", near.parts, pairs, ["prepare"]))
         phases.append(Phase("finish", threads, finish, [phase.name for phase in phases]))
         if task == FORCES:
             collect = (collect_forces, threads, self._shares, forces)
             phases.append(Phase("collect", threads, [collect], ["finish"]))
         return phases
+
+    def _on_mesh(self, task: int, n: int, pme: Pme, energies: Array) -> tuple[tuple, tuple]:
+        """The calls that spread the n-th set of dipoles, and that gather its potential."""
+        column, count = (S, T)[n], self.neighbors.count
+        if task == PRODUCT:
+            source = Source(self._sites.induced, column, count)
+        else:
+            source = Source(self._sites.whole, (DIPOLE, MUTUAL_T)[n], count)
+        spread = spread_dipoles if n or task == PRODUCT else spread_multipoles, source
+        common = source, pme.stencils, pme.mesh, self._space.ewald, self._totals
+        if task == FORCES:
+            return spread, (gather_t_forces if n else gather_forces, *common, energies)
+        return spread, (gather_fields, *common, column)

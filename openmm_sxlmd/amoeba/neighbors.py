@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..simd.addressing import address_of
 from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase, Program
 from .cell import Cell, check_box
@@ -15,9 +16,11 @@ from .search import (
     Lists,
     Order,
     Placement,
+    bin_sites,
     list_pairs,
     locate_sites,
     sort_sites,
+    take_positions,
 )
 from .vectors import Table
 
@@ -81,7 +84,9 @@ class NeighborList:
         self.builds = 0
         self._tags, self._skin = tags, skin
         self._reach, self._moves = np.zeros(1), np.zeros(threads)
-        self._slack = 0.0
+        self._address, self._largest = np.zeros(1, np.int64), np.zeros(threads)
+        self._slack, self._next_reach = 0.0, NO_CUTOFF
+        self._last_slots = count * np.arange(1, self.parts + 1) // self.parts - 1
         room = padded(count) + WIDTH
         self._candidates = Candidates(
             aligned_zeros((self.parts, room), np.int32),
@@ -89,62 +94,71 @@ class NeighborList:
             aligned_zeros((self.parts, 4, room), tags.dtype),
         )
         self._bins = Bins(
-            np.zeros((2, 3), np.int64),
+            np.ones((2, 3), np.int64),
             np.zeros((count, 3)),
+            np.zeros(count, np.int32),
             np.zeros(2 * count + 2, np.int32),
             aligned_zeros((3, room), tags.dtype),
         )
         call = (locate_sites, placement, self.order, self.cell, self._bins.fractions, self.points)
-        self.locate = Program([Phase("locate", threads, [(*call, self._moves)])], threads)
+        take = (take_positions, self._address, placement.positions, self._largest.view(np.int64))
+        phases = [
+            Phase("take", threads, [take]),
+            Phase("locate", threads, [(*call, self._moves)], ["take"]),
+        ]
+        self.locate = Program(phases, threads)
         self._make_room(WIDTH)
+
+    @property
+    def reach(self) -> float:
+        """The list holds the pairs that were this close at the anchor."""
+        return float(self._reach[0])
 
     def move(self, positions: Table, box: Table) -> None:
         """Put the sites at `positions`, with a list that holds every pair within the cutoff."""
         self._place(positions, box)
-        self.locate()
         if self.anchor is None or (
-            self.periodic and not 2.0 * math.sqrt(max(self._moves)) <= self._slack
+            self.periodic and not 2.0 * math.sqrt(max(self._moves.tolist())) <= self._slack
         ):
-            self._build(Anchor(positions.copy(), box.copy()))
-            self.locate()
+            self._build(box.copy())
 
     def restore(self, anchor: Anchor | None) -> None:
         """Go back to the list made at `anchor`, so that a run repeats to the last bit."""
-        if anchor is None:
-            self.anchor = None
-        elif anchor is not self.anchor:
+        if anchor is not None and anchor is not self.anchor:
             self._place(*anchor)
-            self._build(anchor)
+            self._build(anchor.box)
+        self.anchor = anchor
 
     def _place(self, positions: Table, box: Table) -> None:
-        check_positions(positions)
-        self.placement.positions[:] = positions
+        positions = np.ascontiguousarray(positions, np.float64)
+        self._address[0] = address_of(positions, self.count)
         if not self.periodic:
             self.cell.origin[0] = positions[0]
         elif box.tobytes() != self.cell.vectors.tobytes() or not box[0, 0]:
             check_box(box, self.cutoff)
             self.cell.vectors[:], self.cell.inverse[:] = box, np.tril(np.linalg.inv(box))
+            self._choose_bins()
             if self.anchor is not None:
                 # No distance has shrunk by more than the least singular value of the strain.
                 strain = np.linalg.solve(self.anchor.box, box)
-                self._slack = self._reach[0] * np.linalg.norm(strain, -2) - self.cutoff
+                self._slack = self.reach * np.linalg.norm(strain, -2) - self.cutoff
+        self.locate()
+        if not all(largest < _FARTHEST for largest in self._largest.tolist()):
+            check_positions(positions)
 
-    def _build(self, anchor: Anchor) -> None:
-        self.anchor = None
-        self._choose_bins()
+    def _build(self, box: Table) -> None:
+        self.anchor, anchor = None, Anchor(np.empty((self.count, 3)), box)
+        self._address[0], self._reach[0] = anchor.positions.ctypes.data, self._next_reach
         self.search()
-        needed = padded(int(self.lists.spans[:, 1].max())) + WIDTH
+        needed = padded(max(self.lists.spans[self._last_slots, 1].tolist())) + WIDTH
         if needed > self.lists.partners.shape[1]:
             self._make_room(padded(needed + needed // 4))
             self.search()
-        self.points[: self.count, 3] = self._tags[self.order.atoms]
-        self.anchor, self._slack = anchor, self._reach[0] - self.cutoff
+        self.anchor, self._slack = anchor, self.reach - self.cutoff
         self.builds += 1
 
     def _choose_bins(self) -> None:
-        if not self.periodic:
-            self._reach[0], self._bins.shape[:] = NO_CUTOFF, 1
-            return
+        """For the next list in this box."""
         box, reach = self.cell.vectors, self.cutoff + self._skin
         if np.tril(box, -1).any():  # past half a skewed box, rounding may miss the nearest image
             reach = max(self.cutoff, min(reach, 0.5 * box.diagonal().min()))
@@ -152,7 +166,7 @@ class NeighborList:
         counts = np.maximum(np.floor(np.array([2, 2, 8]) / reach_in_fractions), 1.0)
         while counts.prod() >= len(self._bins.starts):  # a near vacuum
             counts[counts.argmax()] = np.ceil(counts.max() / 2)
-        self._reach[0] = reach
+        self._next_reach = reach
         self._bins.shape[:] = counts, np.ceil(reach_in_fractions * counts)
 
     def _make_room(self, capacity: int) -> None:
@@ -162,8 +176,12 @@ class NeighborList:
         space = self.order, self.cell, self._bins
         output = self._candidates, self.lists, self.windows
         pairs = (list_pairs, *space, self._reach, self.exclusions, *output)
+        threads, placement = self.threads, self.placement
+        find_bins = (bin_sites, threads, placement, self.cell, self._bins, self._address)
+        sort = (sort_sites, threads, placement, *space, self._tags, self.points)
         phases = [
-            Phase("sort", 1, [(sort_sites, self.placement, *space)]),
+            Phase("bin", threads, [find_bins]),
+            Phase("sort", threads, [sort], ["bin"]),
             Phase("list", self.parts, [pairs], ["sort"]),
         ]
         self.search = Program(phases, self.threads)

@@ -1,20 +1,40 @@
 """The reciprocal-space part of particle-mesh Ewald: its arrays, influence function and phases."""
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyder
 
 from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase
 from .convolution import SPLINE_ORDER, Mesh, convolve_planes, restore_rows, transform_rows
 from .fft import Plan
-from .sites import Mode, Sites
-from .splines import Stencils, spread_multipoles
+from .splines import BLOCK_SIZE, DERIVATIVES, PENCIL_COLUMNS, Stencils
 from .vectors import Table
 
+Shape = tuple[int, ...]
+# The shape of the mesh, that of the second set of dipoles, and two numbers that are kept free.
+# Zeros stand for the System's own mesh.
+Economy = tuple[int, ...]
+FULL: Economy = (0,) * 8
 
+
+def shapes_under(economy: Economy, grid: Shape) -> tuple[Shape, Shape]:
+    """The meshes of the two sets of dipoles, where the System has `grid`."""
+    whole = (*economy, *FULL[len(economy) :])
+    first, second = whole[:3], whole[3:6]
+    if any(whole[6:]) or any(any(shape) and min(shape) < SPLINE_ORDER for shape in (first, second)):
+        raise ValueError(
+            f"The meshes of the steps are given as {economy}, which this version cannot read. "
+            f"If the run was stored by a later version of openmm_sxlmd, upgrade."
+        )
+    return first if any(first) else grid, second if any(second) else grid
+
+
+@functools.cache
 def _spline_polynomials() -> Table:
     """[power, j]: the weight of a stencil's j-th point is M(w + 4 - j), for an offset w in [0, 1).
 
@@ -42,33 +62,41 @@ def _spline_moduli(size: int) -> Table:
 
 
 class Pme:
-    def __init__(
-        self, alpha: float, shape: tuple[int, ...], count: int, sets: int, dtype: Any, threads: int
-    ) -> None:
+    """One mesh, for one set of dipoles."""
+
+    def __init__(self, alpha: float, shape: Shape, count: int, dtype: Any, threads: int) -> None:
         nx, ny, nz = self._shape = shape
         self._alpha, self._threads = alpha, threads
         self._moduli = [_spline_moduli(size) for size in shape]
         self._influences: dict[bytes, Table] = {}
         self._box = b""
         self.mesh = Mesh(
-            aligned_zeros((sets, nx, ny + ny % 2, padded(nz + 7)), dtype),
-            aligned_zeros((sets, nx // 2 + 1, 2, padded(ny), padded(nz)), dtype),
+            aligned_zeros((nx, ny + ny % 2, padded(nz + 7)), dtype),
+            aligned_zeros((nx // 2 + 1, 2, padded(ny), padded(nz)), dtype),
             aligned_zeros((nx // 2 + 1, nz, padded(ny)), dtype),
             aligned_zeros((threads, 2, 2 * WIDTH * (max(shape) + 3)), dtype),
             *(Plan.of(size, dtype) for size in shape),
         )
+        polynomials = aligned_zeros((DERIVATIVES, SPLINE_ORDER, 8), dtype)
+        for n in range(DERIVATIVES):
+            polynomials[n, : SPLINE_ORDER - n] = polyder(_spline_polynomials(), n)
         self.stencils = Stencils(
             np.zeros((3, 3)),
-            _spline_polynomials().astype(dtype).ravel(),
-            np.zeros((count, 3), np.int32),
-            np.zeros((count, 3), dtype),
+            polynomials,
+            np.zeros((3, count + WIDTH), np.int32),
+            np.zeros((3, count + WIDTH), dtype),
+            aligned_zeros((threads, BLOCK_SIZE), dtype),
+            aligned_zeros((threads, WIDTH, PENCIL_COLUMNS), dtype),
         )
 
-    def set_box(self, box: Table) -> None:
+    def set_box(self, box: Table, twin: "Pme | None" = None) -> None:
+        """A `twin` of the same shape lends its influence function."""
         key = box.tobytes()
         if key == self._box:
             return
         inverse = np.linalg.inv(box)
+        if twin is not None and twin._shape == self._shape:
+            self._influences = twin._influences
         if key not in self._influences:
             # The last box is kept, since a barostat that rejects a move goes back to it.
             self._influences = {k: v for k, v in self._influences.items() if k == self._box}
@@ -97,13 +125,12 @@ class Pme:
         even = 0.5 * (at(1) + at(-1)) if uneven else at(1)
         return even * (0.5 * np.linalg.det(inverse) / np.pi)
 
-    def phases(self, mode: Mode, sites: Sites, after: str) -> list[Phase]:
-        """From the multipoles to the potential on the mesh."""
-        parts, on_mesh = self._threads, (mode.sets, self.mesh)
-        spread = (spread_multipoles, parts, mode, sites, self.stencils, self.mesh)
+    def phases(self, name: str, spread: tuple[Any, ...], after: str) -> list[Phase]:
+        """From `spread`, a kernel and its source, to the potential on the mesh."""
+        parts, mesh = self._threads, self.mesh
         return [
-            Phase("spread", parts, [spread], [after]),
-            Phase("rows", parts, [(transform_rows, *on_mesh)], ["spread"]),
-            Phase("planes", parts, [(convolve_planes, *on_mesh)], ["rows"]),
-            Phase("mesh", parts, [(restore_rows, *on_mesh)], ["planes"]),
+            Phase(f"spread {name}", parts, [(*spread, self.stencils, mesh)], [after]),
+            Phase(f"rows {name}", parts, [(transform_rows, mesh)], [f"spread {name}"]),
+            Phase(f"planes {name}", parts, [(convolve_planes, mesh)], [f"rows {name}"]),
+            Phase(f"mesh {name}", parts, [(restore_rows, mesh)], [f"planes {name}"]),
         ]

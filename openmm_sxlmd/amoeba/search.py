@@ -7,10 +7,11 @@ only a window of slots that starts at their own.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..simd.addressing import vectors_at
 from ..simd.jit import WIDTH, inline, kernel
 from ..simd.lanes import below, floor
 from ..simd.memory import append, count_from, load, store, zeros
@@ -35,6 +36,7 @@ _GROUP = 12
 _MARGIN = 1.001  # on a group's radius, for rounding
 _EVERYWHERE = 1e30
 _TURN = 3
+_MAGNITUDE = 2**63 - 1
 
 
 class Order(NamedTuple):
@@ -53,6 +55,7 @@ class Placement(NamedTuple):
 class Bins(NamedTuple):
     shape: Table  # (2, 3): the number of bins along each box vector, and how many the reach spans
     fractions: Table  # by atom: the site's coordinates in the box's vectors, in [0, 1]
+    homes: Table  # by atom: its bin
     starts: Table  # the first slot of each bin
     coordinates: Table  # (3, slots): the sorted sites
 
@@ -116,6 +119,22 @@ def _site(placement: Placement, atom: int, cell: Cell) -> tuple:
 
 
 @kernel
+def take_positions(part: int, address: Table, positions: Table, largest: Table) -> None:
+    """Copy the array at address[0], and note the bits of its largest magnitude.
+
+    As whole numbers, the bits rank NaN above infinity.
+    """
+    first, last = share(len(positions), part, len(largest))
+    given = vectors_at(address[0], len(positions))[first:last].reshape(-1)
+    own, most = positions[first:last].reshape(-1), 0
+    for n in range(len(own)):
+        own[n] = given[n]
+        bits: Any = np.float64(given[n]).view(np.int64) & _MAGNITUDE
+        most = max(most, bits)
+    largest[part] = most
+
+
+@kernel
 def locate_sites(
     part: int,
     placement: Placement,
@@ -153,25 +172,50 @@ def _bin(bins: Bins, atom: int) -> int:
 
 
 @kernel
-def sort_sites(_: int, placement: Placement, order: Order, cell: Cell, bins: Bins) -> None:
-    """A counting sort by bin."""
-    starts, count = bins.starts, len(order.atoms)
-    to_fractions = transpose(matrix_of(cell.inverse))
-    for n in range(len(starts)):
-        starts[n] = 0
-    for atom in range(count):
+def bin_sites(
+    part: int, parts: int, placement: Placement, cell: Cell, bins: Bins, address: Table
+) -> None:
+    """Find each site's bin, and copy the positions to the array at address[0]."""
+    count, to_fractions = len(bins.homes), transpose(matrix_of(cell.inverse))
+    anchor = vectors_at(address[0], count)
+    for atom in range(*share(count, part, parts)):
         a, b, c = times(to_fractions, _site(placement, atom, cell))
         put_vector(bins.fractions, atom, 0, (a - floor(a), b - floor(b), c - floor(c)))
-        starts[_bin(bins, atom)] += 1
-    for n in range(1, len(starts)):
-        starts[n] += starts[n - 1]
-    for atom in range(count - 1, -1, -1):
-        own = _bin(bins, atom)
-        starts[own] -= 1
-        slot = starts[own]
-        order.atoms[slot], order.slots[atom] = atom, slot
-        x, y, z = _site(placement, atom, cell)
-        bins.coordinates[0, slot], bins.coordinates[1, slot], bins.coordinates[2, slot] = x, y, z
+        put_vector(anchor, atom, 0, vector_at(placement.positions, atom, 0))
+        bins.homes[atom] = _bin(bins, atom)
+
+
+@kernel
+def sort_sites(
+    part: int,
+    parts: int,
+    placement: Placement,
+    order: Order,
+    cell: Cell,
+    bins: Bins,
+    tags: Table,
+    points: Table,
+) -> None:
+    """A counting sort, in which each part fills a range of the bins."""
+    starts, homes = bins.starts, bins.homes
+    first, last = share(bins.shape[0, 0] * bins.shape[0, 1] * bins.shape[0, 2] + 1, part, parts)
+    for n in range(first, last):
+        starts[n] = 0
+    filled = 0
+    for home in homes:
+        filled += home < first
+        if first <= home < last:
+            starts[home] += 1
+    for n in range(first, last):
+        filled += starts[n]
+        starts[n] = filled
+    for atom in range(len(homes) - 1, -1, -1):
+        if first <= homes[atom] < last:
+            starts[homes[atom]] -= 1
+            slot, site = starts[homes[atom]], _site(placement, atom, cell)
+            order.atoms[slot], order.slots[atom], points[slot, 3] = atom, slot, tags[atom]
+            put_vector(points, slot, 0, site)
+            bins.coordinates[0, slot], bins.coordinates[1, slot], bins.coordinates[2, slot] = site
 
 
 @inline
@@ -293,7 +337,7 @@ def list_pairs(
     first, last = share(count, part, len(windows))
     stop, window_end, group, nc = 0, last, (first, first), bins.shape[0, 2]
     while group[1] < last:
-        column_end = bins.starts[(_bin(bins, order.atoms[group[1]]) // nc + 1) * nc]
+        column_end = bins.starts[(bins.homes[order.atoms[group[1]]] // nc + 1) * nc]
         group = group[1], min(group[1] + max(1, min(_GROUP, count // 2)), column_end, last)
         center, radius = _ball_around(xyz, group, period)
         radius = (radius + reach[0]) * _MARGIN

@@ -7,12 +7,14 @@ the permanent dipole. The energy of t has the opposite sign, and where t is zero
 from typing import NamedTuple
 
 from ..simd.jit import inline, kernel
-from ..simd.memory import with_columns
+from ..simd.memory import gather, with_columns
 from ..simd.team import share
 from .frames import NO_AXES, frame_forces, frame_of
 from .pair import Multipole
 from .vectors import (
+    Real,
     Table,
+    Vector,
     add,
     axpy,
     cross,
@@ -74,6 +76,25 @@ def multipole_at(whole: Table, slot: int) -> Multipole:
     row = whole[slot]
     quadrupole = traceless(row[7], row[8], row[9], row[10], row[11])
     return Multipole(row[3], (row[4], row[5], row[6]), quadrupole)
+
+
+@inline
+def gather_multipoles(whole: Table, rows: tuple) -> tuple[Vector, Multipole]:
+    x, y, z, charge = gather(whole, rows, POSITION)
+    dx, dy, dz, xx = gather(whole, rows, DIPOLE)
+    xy, xz, yy, yz = gather(whole, rows, QUADRUPOLE)
+    return (x, y, z), Multipole(charge, (dx, dy, dz), traceless(xx, xy, xz, yy, yz))
+
+
+@inline
+def gather_vectors(table: Table, rows: tuple, column: int) -> Vector:
+    x, y, z, _ = gather(table, rows, column)
+    return x, y, z
+
+
+@inline
+def joined(v: Vector, last: Real) -> tuple:
+    return v[0], v[1], v[2], last
 
 
 @kernel

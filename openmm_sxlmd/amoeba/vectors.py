@@ -89,7 +89,13 @@ def contract(p: Matrix, q: Matrix) -> Real:
 @inline
 def twist(p: Matrix, q: Matrix) -> Vector:
     """Half the derivative of p : q by a rotation of p, for symmetric p and q."""
-    return add(add(cross(p[0], q[0]), cross(p[1], q[1])), cross(p[2], q[2]))
+    (a, ab, ac), (_, b, bc), (_, _, c) = p
+    (x, xy, xz), (_, y, yz), (_, _, z) = q
+    return (
+        ab * xz - ac * xy + (b - c) * yz - bc * (y - z),
+        bc * xy - ab * yz + (c - a) * xz - ac * (z - x),
+        ac * yz - bc * xz + (a - b) * xy - ab * (x - y),
+    )
 
 
 @inline

@@ -110,6 +110,15 @@ def rows_from(context: Any, builder: Any, signature: Any, first: Any) -> Any:
     return context.make_tuple(builder, _ROWS, [builder.add(first, INT64(n)) for n in range(WIDTH)])
 
 
+@define(lambda first, stop, spare: _ROWS)
+def rows_between(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
+    """As `rows_from`, with the row `spare` in place of each from `stop` on."""
+    first, stop, spare = values
+    rows = [builder.add(first, INT64(n)) for n in range(WIDTH)]
+    rows = [builder.select(builder.icmp_signed("<", row, stop), row, spare) for row in rows]
+    return context.make_tuple(builder, _ROWS, rows)
+
+
 def _transpose(builder: Any, vectors: Sequence[Any]) -> list[Any]:
     """Transpose the 4 x 4 blocks that four vectors hold side by side."""
 

@@ -222,6 +222,23 @@ def _words(argument: Any) -> Iterator[int]:
         raise TypeError(f"a kernel takes arrays, integers and tuples, not {type(argument)}")
 
 
+def _kind(argument: Any) -> Any:
+    """All that decides an argument's type in Numba, which is slow to work that out."""
+    if isinstance(argument, np.ndarray):
+        return argument.dtype, argument.ndim, argument.flags.num
+    return (type(argument), *map(_kind, argument)) if isinstance(argument, tuple) else int
+
+
+_addresses: dict[Any, int] = {}
+
+
+def _record(function: Any, *arguments: Any) -> list[int]:
+    words, key = list(_words(arguments)), (function, _kind(arguments))
+    if key not in _addresses:
+        _addresses[key] = machine_code(function, (0, *arguments))
+    return [_addresses[key], *words]
+
+
 class Program:
     """Phases bound to their arrays, which must from then on be changed in place."""
 
@@ -236,8 +253,8 @@ class Program:
         names = [phase.name for phase in phases]
         for row, phase in zip(self._table[1:], phases, strict=True):
             records = np.zeros((len(phase.calls), 1 + ARGUMENT_WORDS), np.int64)
-            for record, (function, *arguments) in zip(records, phase.calls, strict=True):
-                words = [machine_code(function, (0, *arguments)), *_words(tuple(arguments))]
+            for record, call in zip(records, phase.calls, strict=True):
+                words = _record(*call)
                 record[: len(words)] = words
             self._records.append(records)
             needs = sum(1 << names.index(name) for name in phase.needs)
