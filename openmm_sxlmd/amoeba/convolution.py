@@ -16,7 +16,8 @@ SPLINE_ORDER = 5
 
 
 class Mesh(NamedTuple):
-    grid: Table  # (nx, ny made even, nz + room for a spline to run over the end)
+    grids: Table  # (layer, nx, ny made even, nz + room for a spline to run over the end)
+    layer: int  # which of the grids is ours
     spectrum: Table  # (nx / 2 + 1, real and imaginary, ny, nz), padded to whole vectors
     influence: Table  # (nx / 2 + 1, nz, ny padded), with the halves of the x passes in it
     scratch: Table  # by part
@@ -28,8 +29,8 @@ class Mesh(NamedTuple):
 @kernel
 def transform_rows(part: int, mesh: Mesh) -> None:
     nx, nz, scratch = len(mesh.x.roots), len(mesh.z.roots), mesh.scratch[part]
-    first, last = share(mesh.grid.shape[1] // 2, part, len(mesh.scratch))
-    grid, spectrum = mesh.grid, mesh.spectrum
+    first, last = share(mesh.grids.shape[2] // 2, part, len(mesh.scratch))
+    grid, spectrum = mesh.grids[mesh.layer], mesh.spectrum
     for y in range(2 * first, 2 * last, 2):
         for z in range(0, nz, WIDTH):
             for x in range(nx):
@@ -82,8 +83,8 @@ def convolve_planes(part: int, mesh: Mesh) -> None:
 @kernel
 def restore_rows(part: int, mesh: Mesh) -> None:
     nx, nz, scratch = len(mesh.x.roots), len(mesh.z.roots), mesh.scratch[part]
-    first, last = share(mesh.grid.shape[1] // 2, part, len(mesh.scratch))
-    grid, spectrum = mesh.grid, mesh.spectrum
+    first, last = share(mesh.grids.shape[2] // 2, part, len(mesh.scratch))
+    grid, spectrum = mesh.grids[mesh.layer], mesh.spectrum
     for y in range(2 * first, 2 * last, 2):
         for z in range(0, nz, WIDTH):
             for k in range(nx // 2 + 1):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, inverse_sqrt, splat, total, where
+from ..simd.lanes import below, inverse_sqrt, join, splat, total, where
 from ..simd.memory import (
     add_totals,
     append,
@@ -25,16 +25,19 @@ from .sites import (
     MUTUAL_T,
     POSITION,
     PRODUCT,
+    QUADRUPOLE,
     Mode,
     S,
     Sites,
     T,
-    gather_multipoles,
     gather_vectors,
     joined,
     tables_of,
 )
+from .stages import ARM, BATCH, FREE, SQUARE, STAGE_COLUMNS, load_three, load_two, store_three
 from .vectors import Table, Vector, add, dot, quad, sub, traceless
+
+_CHARGE, _RADIAL = FREE, FREE + 1
 
 
 class Space(NamedTuple):
@@ -126,73 +129,121 @@ def _screened(r: Vector, period: Period, alpha: float, left: int) -> tuple[Vecto
     return r, ewald(r2, inverse_sqrt(r2), alpha)
 
 
+@inline
+def _stage_pairs(
+    whole: Table, slot: int, partners: Table, start: int, count: int, period: Period, stage: Table
+) -> None:
+    """The nearest images and the charges. Padding has no moments, and needs only be finite."""
+    here = _splat_vector(whole, slot, POSITION)
+    for n in range(0, count, WIDTH):
+        x, y, z, charge = gather(whole, rows_at(partners, start + n), POSITION)
+        r = nearest_image(sub((x, y, z), here), period)
+        store_three(stage, ARM, n, r)
+        store(stage, (SQUARE, n), dot(r, r))
+        store(stage, (_CHARGE, n), charge)
+    store(stage, (SQUARE, count), join(zeros(stage), zeros(stage)) + 1.0)
+
+
+@inline
+def _stage_radial(stage: Table, count: int, alpha: float, forces: bool) -> None:
+    for n in range(0, count, 2 * WIDTH):
+        r2 = load_two(stage, SQUARE, n)
+        B = ewald(r2, inverse_sqrt(r2), alpha)
+        store_three(stage, _RADIAL + 1, n, B[1:4])
+        if forces:
+            store(stage, (_RADIAL, n), B[0])
+            store(stage, (_RADIAL + 4, n), B[4])
+            store(stage, (_RADIAL + 5, n), B[5])
+
+
+@inline
+def _staged(stage: Table, n: int) -> tuple:
+    """r and the Ewald factors."""
+    B = load_three(stage, _RADIAL, n) + load_three(stage, _RADIAL + 3, n)
+    return load_three(stage, ARM, n), B
+
+
+@inline
+def _partners(whole: Table, rows: tuple, stage: Table, n: int) -> Multipole:
+    dx, dy, dz, xx = gather(whole, rows, DIPOLE)
+    xy, xz, yy, yz = gather(whole, rows, QUADRUPOLE)
+    return Multipole(load(stage, (_CHARGE, n)), (dx, dy, dz), traceless(xx, xy, xz, yy, yz))
+
+
 @kernel
 def far_forces(
-    part: int, mode: Mode, sites: Sites, space: Space, far: Lists, all_sums: Table, energies: Table
+    part: int,
+    mode: Mode,
+    sites: Sites,
+    space: Space,
+    far: Lists,
+    stages: Table,
+    all_sums: Table,
+    energies: Table,
 ) -> None:
     (whole, _, sums), partners = tables_of(sites, all_sums[part]), far.partners[part]
     period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
     first, last = share(len(far.spans), part, len(all_sums))
-    energy = 0.0
+    stage, energy = with_columns(stages[part], STAGE_COLUMNS), 0.0
     for slot in range(first, last):
-        here, own = _splat_vector(whole, slot, POSITION), _splat_multipole(whole, slot)
-        own_t, own_energy = _splat_vector(whole, slot, MUTUAL_T), zero
-        own_gradient = by_s = by_t = turn = (zero, zero, zero)
-        stop = far.spans[slot, 1]
-        for n in range(far.spans[slot, 0], stop, WIDTH):
-            rows = rows_at(partners, n)
-            there, other = gather_multipoles(whole, rows)
-            r, B = _screened(sub(there, here), period, alpha, stop - n)
-            pair = multipole_pair(r, own, other, B)
-            own_energy += pair.energy
-            by_s, turn = add(by_s, pair.by_dipole_i), add(turn, pair.by_turn_i)
-            gradient, others_by_t = pair.gradient, (zero, zero, zero)
-            if mode.sets == 2:
-                t_pair = dipole_pair(r, own_t, gather_vectors(whole, rows, MUTUAL_T), B)
-                own_energy -= t_pair.energy
-                gradient = sub(gradient, t_pair.gradient)
-                by_t, others_by_t = add(by_t, t_pair.by_dipole_i), t_pair.by_dipole_k
-            own_gradient = sub(own_gradient, gradient)
-            rows = rows_at(partners, n)  # read again, since registers could not hold them
-            scatter_add(sums, rows, GRADIENT, joined(gradient, pair.by_turn_k[0]))
-            scatter_add(sums, rows, S, joined(pair.by_dipole_k, pair.by_turn_k[1]))
-            scatter_add(sums, rows, T, joined(others_by_t, pair.by_turn_k[2]))
-        energy += total(own_energy)
-        add_totals(sums, slot, GRADIENT, joined(own_gradient, turn[0]))
-        add_totals(sums, slot, S, joined(by_s, turn[1]))
-        add_totals(sums, slot, T, joined(by_t, turn[2]))
+        own, own_t = _splat_multipole(whole, slot), _splat_vector(whole, slot, MUTUAL_T)
+        for start in range(far.spans[slot, 0], far.spans[slot, 1], BATCH):
+            count = min(BATCH, far.spans[slot, 1] - start)
+            _stage_pairs(whole, slot, partners, start, count, period, stage)
+            _stage_radial(stage, count, alpha, True)
+            own_energy = zero
+            own_gradient = by_s = by_t = turn = (zero, zero, zero)
+            for n in range(0, count, WIDTH):
+                rows, (r, B) = rows_at(partners, start + n), _staged(stage, n)
+                pair = multipole_pair(r, own, _partners(whole, rows, stage, n), B)
+                own_energy += pair.energy
+                by_s, turn = add(by_s, pair.by_dipole_i), add(turn, pair.by_turn_i)
+                rows = rows_at(partners, start + n)  # again, since registers could not hold them
+                scatter_add(sums, rows, S, joined(pair.by_dipole_k, pair.by_turn_k[1]))
+                gradient, others_by_t = pair.gradient, (zero, zero, zero)
+                if mode.sets == 2:
+                    r, B = _staged(stage, n)
+                    t_pair = dipole_pair(r, own_t, gather_vectors(whole, rows, MUTUAL_T), B)
+                    own_energy -= t_pair.energy
+                    gradient = sub(gradient, t_pair.gradient)
+                    by_t, others_by_t = add(by_t, t_pair.by_dipole_i), t_pair.by_dipole_k
+                own_gradient = sub(own_gradient, gradient)
+                scatter_add(sums, rows, GRADIENT, joined(gradient, pair.by_turn_k[0]))
+                scatter_add(sums, rows, T, joined(others_by_t, pair.by_turn_k[2]))
+            energy += total(own_energy)
+            add_totals(sums, slot, GRADIENT, joined(own_gradient, turn[0]))
+            add_totals(sums, slot, S, joined(by_s, turn[1]))
+            add_totals(sums, slot, T, joined(by_t, turn[2]))
     energies[part] += energy
 
 
 @kernel
 def far_fields(
-    part: int, mode: Mode, sites: Sites, space: Space, far: Lists, all_sums: Table
+    part: int, mode: Mode, sites: Sites, space: Space, far: Lists, stages: Table, all_sums: Table
 ) -> None:
     """The derivatives by s and t alone. For a product, the permanent multipoles are left out."""
     (whole, induced, sums), partners = tables_of(sites, all_sums[part]), far.partners[part]
     period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
     first, last = share(len(far.spans), part, len(all_sums))
+    stage, product = with_columns(stages[part], STAGE_COLUMNS), mode.task == PRODUCT
     for slot in range(first, last):
-        here, own = _splat_vector(induced, slot, POSITION), _splat_multipole(whole, slot)
-        own_s, own_t = _splat_vector(induced, slot, S), _splat_vector(induced, slot, T)
-        by_s = by_t = (zero, zero, zero)
-        stop = far.spans[slot, 1]
-        for n in range(far.spans[slot, 0], stop, WIDTH):
-            rows = rows_at(partners, n)
-            if mode.task == PRODUCT:
-                there = gather_vectors(induced, rows, POSITION)
-                r, B = _screened(sub(there, here), period, alpha, stop - n)
-                pair = dipole_pair(r, own_s, gather_vectors(induced, rows, S), B)
-            else:
-                there, other = gather_multipoles(whole, rows)
-                r, B = _screened(sub(there, here), period, alpha, stop - n)
-                pair = multipole_pair(r, own, other, B)
-            by_s = add(by_s, pair.by_dipole_i)
-            rows = rows_at(partners, n)
-            scatter_add(sums, rows, S, quad(pair.by_dipole_k))
-            if mode.sets == 2:
-                pair = dipole_pair(r, own_t, gather_vectors(induced, rows, T), B)
-                by_t = add(by_t, pair.by_dipole_i)
-                scatter_add(sums, rows, T, quad(pair.by_dipole_k))
-        add_totals(sums, slot, S, quad(by_s))
-        add_totals(sums, slot, T, quad(by_t))
+        for start in range(far.spans[slot, 0], far.spans[slot, 1], BATCH):
+            count = min(BATCH, far.spans[slot, 1] - start)
+            _stage_pairs(whole, slot, partners, start, count, period, stage)
+            _stage_radial(stage, count, alpha, False)
+            if not product:
+                own, field = _splat_multipole(whole, slot), (zero, zero, zero)
+                for n in range(0, count, WIDTH):
+                    rows, (r, B) = rows_at(partners, start + n), _staged(stage, n)
+                    pair = multipole_pair(r, own, _partners(whole, rows, stage, n), B)
+                    field = add(field, pair.by_dipole_i)
+                    scatter_add(sums, rows, S, quad(pair.by_dipole_k))
+                add_totals(sums, slot, S, quad(field))
+            for column in range(S if product else T, S + 4 * mode.sets, 4):
+                dipole, field = _splat_vector(induced, slot, column), (zero, zero, zero)
+                for n in range(0, count, WIDTH):
+                    rows, (r, B) = rows_at(partners, start + n), _staged(stage, n)
+                    pair = dipole_pair(r, dipole, gather_vectors(induced, rows, column), B)
+                    field = add(field, pair.by_dipole_i)
+                    scatter_add(sums, rows, column, quad(pair.by_dipole_k))
+                add_totals(sums, slot, column, quad(field))

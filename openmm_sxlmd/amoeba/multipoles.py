@@ -16,7 +16,7 @@ from ..simd.team import Phase, Program
 from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
 from .near_pairs import near_dipoles, near_multipoles
 from .neighbors import NeighborList, exclusions_of
-from .pme import FULL, Economy, Pme, Shape, shapes_under
+from .pme import FULL, Economy, Layer, Pme, Shape, shapes_under
 from .preconditioner import FINE, REACH, ROUGH, Preconditioner
 from .search import Lists, Placement
 from .sites import (
@@ -47,6 +47,7 @@ from .splines import (
     spread_dipoles,
     spread_multipoles,
 )
+from .stages import new_stages
 from .sums import Shares, clear_sums, collect_forces, merge_sums
 
 _SKIN = 0.1  # nm
@@ -125,7 +126,7 @@ class Multipoles:
         sets, count, _ = p.shape
         self.passes: Counter[int] = Counter()
         self.mobility = np.zeros(p.shape)
-        self._meshes: dict[tuple[int, Shape], Pme] = {}
+        self._meshes: dict[tuple[Shape, int], Pme] = {}
         self._economy, self._shapes = FULL, (p.grid, p.grid)
         x, residual, drive = np.zeros((3, *p.shape))
         self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
@@ -166,7 +167,9 @@ class Multipoles:
             drive,
         )
         self._sums = aligned_zeros((parts, count + WIDTH, SUM_COLUMNS), dtype)
-        self._totals = aligned_zeros((count + 1, SUM_COLUMNS), dtype)
+        self._stages = new_stages(parts, dtype)
+        self._padded_totals = aligned_zeros((count + 1, SUM_COLUMNS), dtype)
+        self._totals = self._padded_totals[:count]
         self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]))
         self._energies, self._energy = np.zeros(parts + threads), math.nan
         self._listed: Lists | None = None
@@ -210,13 +213,18 @@ class Multipoles:
         self.neighbors.move(positions, box)
 
     def _active_meshes(self) -> list[Pme]:
+        """One for each set of dipoles, or one for both if their shapes agree."""
         p, meshes = self.parameters, []
-        for key in enumerate(self._shapes[: self._grids] if p.cutoff else ()):
+        for key in Counter(self._shapes[: self._grids] if p.cutoff else ()).items():
             if key not in self._meshes:
                 dtype = self._totals.dtype
-                self._meshes[key] = Pme(p.alpha, key[1], len(p.frames), dtype, self._threads)
+                self._meshes[key] = Pme(p.alpha, *key, len(p.frames), dtype, self._threads)
             meshes.append(self._meshes[key])
         return meshes
+
+    @property
+    def _pme(self) -> Pme | None:
+        return next(iter(self._active_meshes()), None)
 
     def run(self, task: int) -> None:
         """From `buffers.x`, fill `buffers.residual`, and for FORCES `buffers.forces` too.
@@ -225,10 +233,8 @@ class Multipoles:
         """
         self._energies[:] = 0.0
         if self._moved:
-            twin = None
             for pme in self._active_meshes():
-                pme.set_box(self._space.cell.vectors, twin)
-                twin = pme
+                pme.set_box(self._space.cell.vectors)
         self.program(task, self._moved)()
         self._preconditioner.stale |= self._moved
         self._moved = False
@@ -318,7 +324,7 @@ class Multipoles:
             pairs.append((split_pairs, near.order, near.points, self._space, *split))
         prepare.append((place_dipoles, threads, order, x, int(self.parameters.direct), sites))
 
-        far_call = mode, sites, self._space, self._far, self._sums
+        far_call = mode, sites, self._space, self._far, self._stages, self._sums
         near_call = mode, sites, self._space, self._near, self._sums
         pairs += [
             (far_forces, *far_call, pair_energies) if task == FORCES else (far_fields, *far_call),
@@ -327,12 +333,13 @@ class Multipoles:
             else (near_multipoles, *near_call, pair_energies),
         ]
 
-        totals = self._totals[: near.count]
+        totals = self._totals
         finish: list[tuple[Any, ...]] = [(merge_sums, threads, self._sums, near.windows, totals)]
         phases = [Phase("prepare", threads, prepare)]
-        for n, pme in enumerate(self._active_meshes()[: mode.sets]):
-            spread, gather = self._on_mesh(task, n, pme, site_energies)
-            phases += pme.phases("st"[n], spread, after="prepare")
+        layers = [layer for pme in self._active_meshes() for layer in pme.layers]
+        for n, layer in enumerate(layers[: mode.sets]):
+            spread, gather = self._on_mesh(task, n, layer, site_energies)
+            phases += layer.phases("st"[n], spread, after="prepare")
             finish.append(gather)
         dipoles = self._atoms.stiffness, x, residual
         finish.append((form_residual, order, totals, *dipoles, site_energies))
@@ -347,7 +354,7 @@ class Multipoles:
             phases.append(Phase("collect", threads, [collect], ["finish"]))
         return phases
 
-    def _on_mesh(self, task: int, n: int, pme: Pme, energies: Array) -> tuple[tuple, tuple]:
+    def _on_mesh(self, task: int, n: int, layer: Layer, energies: Array) -> tuple[tuple, tuple]:
         """The calls that spread the n-th set of dipoles, and that gather its potential."""
         column, count = (S, T)[n], self.neighbors.count
         if task == PRODUCT:
@@ -355,7 +362,7 @@ class Multipoles:
         else:
             source = Source(self._sites.whole, (DIPOLE, MUTUAL_T)[n], count)
         spread = spread_dipoles if n or task == PRODUCT else spread_multipoles, source
-        common = source, pme.stencils, pme.mesh, self._space.ewald, self._totals
+        common = source, *layer, self._space.ewald, self._padded_totals
         if task == FORCES:
             return spread, (gather_t_forces if n else gather_forces, *common, energies)
         return spread, (gather_fields, *common, column)

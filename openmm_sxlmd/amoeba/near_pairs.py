@@ -13,10 +13,23 @@ from ..simd.jit import WIDTH, inline, kernel
 from ..simd.lanes import below, inverse_sqrt, total, where
 from ..simd.memory import gather, rows_at, scatter_add, zeros
 from .cell import nearest_image, period_of
-from .far_pairs import NearPairs, Space, gather_multipoles, gather_vectors, joined
+from .far_pairs import NearPairs, Space
 from .pair import Multipole, Radial, blend, coulomb, dipole_pair, ewald, multipole_pair, thole_loss
 from .search import first_lanes
-from .sites import FORCES, GRADIENT, MUTUAL_T, POSITION, Mode, S, Sites, T, tables_of
+from .sites import (
+    FORCES,
+    GRADIENT,
+    MUTUAL_T,
+    POSITION,
+    Mode,
+    S,
+    Sites,
+    T,
+    gather_multipoles,
+    gather_vectors,
+    joined,
+    tables_of,
+)
 from .vectors import Real, Table, Vector, add, axpy, cross, dot, quad, scale, sub
 
 
@@ -73,16 +86,17 @@ def _add_site(
     scatter_add(sums, rows, T, joined(by_t, turn[2]))
 
 
-@kernel
-def near_multipoles(
+@inline
+def _near_multipoles(
     part: int,
     mode: Mode,
     sites: Sites,
     space: Space,
     near: NearPairs,
     all_sums: Table,
-    energies: Table,
-) -> None:
+    forces: bool,
+) -> float:
+    """Without `forces`, the compiler drops all but the derivatives by s and t."""
     pairs, count = near.pairs[part], near.counts[part]
     whole, induced, sums = tables_of(sites, all_sums[part])
     zero = zeros(sums)
@@ -106,16 +120,19 @@ def near_multipoles(
         if mode.sets == 2:
             t_i, t_k = gather_vectors(whole, i, MUTUAL_T), gather_vectors(whole, k, MUTUAL_T)
             tt = dipole_pair(r, t_i, t_k, blend(1.0, D, L))
+            e, gradient = e - tt.energy, sub(gradient, tt.gradient)
+            by_t_i, by_t_k = tt.by_dipole_i, tt.by_dipole_k
+
+        if mode.sets == 2 and below(0.0, wt * wt):  # never among waters and ions
             tM = multipole_pair(r, _bare(gather_vectors(induced, i, T), wt), M_k, D)
             Mt = multipole_pair(r, M_i, _bare(gather_vectors(induced, k, T), wt), D)
-            e -= tt.energy + tM.energy + Mt.energy
-            gradient = sub(gradient, add(tt.gradient, add(tM.gradient, Mt.gradient)))
-            by_t_i = axpy(wt, tM.by_dipole_i, tt.by_dipole_i)
-            by_t_k = axpy(wt, Mt.by_dipole_k, tt.by_dipole_k)
+            e -= tM.energy + Mt.energy
+            gradient = sub(gradient, add(tM.gradient, Mt.gradient))
+            by_t_i, by_t_k = axpy(wt, tM.by_dipole_i, by_t_i), axpy(wt, Mt.by_dipole_k, by_t_k)
             turn_i, turn_k = sub(turn_i, Mt.by_turn_i), sub(turn_k, tM.by_turn_k)
             excess_i, excess_k = sub(excess_i, Mt.by_dipole_i), sub(excess_k, tM.by_dipole_k)
 
-        if mode.task == FORCES:
+        if forces:
             nothing = (zero, zero, zero, zero, zero, zero)
             MM = multipole_pair(r, M_i, M_k, blend(m, C, blend(-ws, D, nothing)))
             energy += total(e + MM.energy)
@@ -126,9 +143,32 @@ def near_multipoles(
             turn_k = add(
                 add(turn_k, MM.by_turn_k), cross(M_k.dipole, add(excess_k, MM.by_dipole_k))
             )
-        _add_site(sums, i, scale(-1.0, gradient), by_s_i, by_t_i, turn_i)
-        _add_site(sums, k, gradient, by_s_k, by_t_k, turn_k)
-    energies[part] += energy
+            _add_site(sums, i, scale(-1.0, gradient), by_s_i, by_t_i, turn_i)
+            _add_site(sums, k, gradient, by_s_k, by_t_k, turn_k)
+        else:
+            scatter_add(sums, i, S, quad(by_s_i))
+            scatter_add(sums, k, S, quad(by_s_k))
+            if mode.sets == 2:
+                scatter_add(sums, i, T, quad(by_t_i))
+                scatter_add(sums, k, T, quad(by_t_k))
+    return energy
+
+
+@kernel
+def near_multipoles(
+    part: int,
+    mode: Mode,
+    sites: Sites,
+    space: Space,
+    near: NearPairs,
+    all_sums: Table,
+    energies: Table,
+) -> None:
+    forces = mode.task == FORCES
+    if forces:  # each branch gets its own copy, in which `forces` is a constant
+        energies[part] += _near_multipoles(part, mode, sites, space, near, all_sums, forces)
+    else:
+        _near_multipoles(part, mode, sites, space, near, all_sums, forces)
 
 
 @kernel

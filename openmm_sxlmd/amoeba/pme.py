@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -61,42 +61,57 @@ def _spline_moduli(size: int) -> Table:
     return moduli
 
 
-class Pme:
-    """One mesh, for one set of dipoles."""
+class Layer(NamedTuple):
+    """What one set of dipoles needs on a mesh. The two sets may run side by side."""
 
-    def __init__(self, alpha: float, shape: Shape, count: int, dtype: Any, threads: int) -> None:
+    stencils: Stencils
+    mesh: Mesh
+
+    def phases(self, name: str, spread: tuple[Any, ...], after: str) -> list[Phase]:
+        """From `spread`, a kernel and its source, to the potential on the mesh."""
+        parts, mesh = len(self.mesh.scratch), self.mesh
+        return [
+            Phase(f"spread {name}", parts, [(*spread, *self)], [after]),
+            Phase(f"rows {name}", parts, [(transform_rows, mesh)], [f"spread {name}"]),
+            Phase(f"planes {name}", parts, [(convolve_planes, mesh)], [f"rows {name}"]),
+            Phase(f"mesh {name}", parts, [(restore_rows, mesh)], [f"planes {name}"]),
+        ]
+
+
+class Pme:
+    """A mesh of one shape. Its `layers` share all but their grids and their scratch."""
+
+    def __init__(
+        self, alpha: float, shape: Shape, sets: int, count: int, dtype: Any, threads: int
+    ) -> None:
         nx, ny, nz = self._shape = shape
-        self._alpha, self._threads = alpha, threads
-        self._moduli = [_spline_moduli(size) for size in shape]
+        self._alpha, self._moduli = alpha, [_spline_moduli(size) for size in shape]
         self._influences: dict[bytes, Table] = {}
         self._box = b""
-        self.mesh = Mesh(
-            aligned_zeros((nx, ny + ny % 2, padded(nz + 7)), dtype),
-            aligned_zeros((nx // 2 + 1, 2, padded(ny), padded(nz)), dtype),
-            aligned_zeros((nx // 2 + 1, nz, padded(ny)), dtype),
-            aligned_zeros((threads, 2, 2 * WIDTH * (max(shape) + 3)), dtype),
-            *(Plan.of(size, dtype) for size in shape),
-        )
         polynomials = aligned_zeros((DERIVATIVES, SPLINE_ORDER, 8), dtype)
         for n in range(DERIVATIVES):
             polynomials[n, : SPLINE_ORDER - n] = polyder(_spline_polynomials(), n)
-        self.stencils = Stencils(
-            np.zeros((3, 3)),
-            polynomials,
-            np.zeros((3, count + WIDTH), np.int32),
-            np.zeros((3, count + WIDTH), dtype),
-            aligned_zeros((threads, BLOCK_SIZE), dtype),
-            aligned_zeros((threads, WIDTH, PENCIL_COLUMNS), dtype),
-        )
+        jacobian, slots = np.zeros((3, 3)), (3, count + WIDTH)
+        corners, offsets = np.zeros(slots, np.int32), np.zeros(slots, dtype)
+        grids = aligned_zeros((sets, nx, ny + ny % 2, padded(nz + 7)), dtype)
+        influence = aligned_zeros((nx // 2 + 1, nz, padded(ny)), dtype)
+        plans, self.layers = [Plan.of(size, dtype) for size in shape], []
+        for n in range(sets):
+            blocks = aligned_zeros((threads, BLOCK_SIZE), dtype)
+            pencils = aligned_zeros((threads, WIDTH, PENCIL_COLUMNS), dtype)
+            stencils = Stencils(jacobian, polynomials, corners, offsets, blocks, pencils)
+            spectrum = aligned_zeros((nx // 2 + 1, 2, padded(ny), padded(nz)), dtype)
+            scratch = aligned_zeros((threads, 2, 2 * WIDTH * (max(shape) + 3)), dtype)
+            self.layers.append(
+                Layer(stencils, Mesh(grids, n, spectrum, influence, scratch, *plans))
+            )
+        self.stencils, self.mesh = self.layers[0]
 
-    def set_box(self, box: Table, twin: "Pme | None" = None) -> None:
-        """A `twin` of the same shape lends its influence function."""
+    def set_box(self, box: Table) -> None:
         key = box.tobytes()
         if key == self._box:
             return
         inverse = np.linalg.inv(box)
-        if twin is not None and twin._shape == self._shape:
-            self._influences = twin._influences
         if key not in self._influences:
             # The last box is kept, since a barostat that rejects a move goes back to it.
             self._influences = {k: v for k, v in self._influences.items() if k == self._box}
@@ -124,13 +139,3 @@ class Pme:
         uneven = np.tril(inverse, -1).any() or any(n % 2 for n in self._shape)
         even = 0.5 * (at(1) + at(-1)) if uneven else at(1)
         return even * (0.5 * np.linalg.det(inverse) / np.pi)
-
-    def phases(self, name: str, spread: tuple[Any, ...], after: str) -> list[Phase]:
-        """From `spread`, a kernel and its source, to the potential on the mesh."""
-        parts, mesh = self._threads, self.mesh
-        return [
-            Phase(f"spread {name}", parts, [(*spread, self.stencils, mesh)], [after]),
-            Phase(f"rows {name}", parts, [(transform_rows, mesh)], [f"spread {name}"]),
-            Phase(f"planes {name}", parts, [(convolve_planes, mesh)], [f"rows {name}"]),
-            Phase(f"mesh {name}", parts, [(restore_rows, mesh)], [f"planes {name}"]),
-        ]

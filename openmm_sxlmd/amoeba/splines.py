@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..simd.jit import WIDTH, inline, kernel, subroutine
 from ..simd.lanes import floor, total, where
+from ..simd.lanes import lane as in_lane
 from ..simd.memory import (
     gather,
     load,
@@ -110,7 +111,7 @@ def _weights(block: Table, lane: int, axis: int, point: int) -> tuple[Real, Real
 
 
 @inline
-def _along_z(c: Table, w: Real) -> Vector:
+def _five_weights(c: Table, w: Real) -> Vector:
     """One site's five weights as a vector, and their first two derivatives."""
     c1, c2, c3, c4 = load8(c, 8), load8(c, 16), load8(c, 24), load8(c, 32)
     return (
@@ -142,7 +143,7 @@ def _kept(block: Table, moment: int, lane: int) -> Vector:
 def _spread(part: int, source: Source, stencils: Stencils, mesh: Mesh, whole: bool) -> None:
     """Each part fills its own slab of x, from whichever sites reach into it."""
     nx, ny, nz = len(mesh.x.roots), len(mesh.y.roots), len(mesh.z.roots)
-    jacobian, corners, grid = matrix_of(stencils.jacobian), stencils.corners, mesh.grid
+    jacobian, corners, grid = matrix_of(stencils.jacobian), stencils.corners, mesh.grids[mesh.layer]
     block, polynomials = stencils.blocks[part], stencils.polynomials.reshape(-1)
     first, last = share(nx, part, len(stencils.blocks))
     slab = grid[first:last].reshape(-1)
@@ -165,7 +166,10 @@ def _spread(part: int, source: Source, stencils: Stencils, mesh: Mesh, whole: bo
                     _keep(block, 6, scale(2.0, (Q[0][1], Q[0][2], Q[1][2])))
                     store(block, (_MOMENTS + 9) * WIDTH, charge)
             y0, z0 = corners[Y, start + lane], corners[Z, start + lane]
-            w, d = _along_z(polynomials, stencils.offsets[Z, start + lane]), _kept(block, 0, lane)
+            w, d = (
+                _five_weights(polynomials, stencils.offsets[Z, start + lane]),
+                _kept(block, 0, lane),
+            )
             # zij multiplies the i-th derivative along x and the j-th along y.
             z00, z10, z01 = d[2] * w[1], d[0] * w[0], d[1] * w[0]
             (xx, yy, zz), (xy, xz, yz) = _kept(block, 3, lane), _kept(block, 6, lane)
@@ -207,7 +211,7 @@ def _read_pencils(
 ) -> tuple[Table, Table]:
     """The pencils and weights of a block, for derivatives up to the `highest`."""
     block, pencils = stencils.blocks[part], with_columns(stencils.pencils[part], PENCIL_COLUMNS)
-    grid, corners, ny = mesh.grid, stencils.corners, len(mesh.y.roots)
+    grid, corners, ny = mesh.grids[mesh.layer], stencils.corners, len(mesh.y.roots)
     _weigh(stencils.polynomials, stencils.offsets, start, 3, highest, block)
     for lane in range(min(WIDTH, stop - start)):
         x0, y0, z0 = corners[X, start + lane], corners[Y, start + lane], corners[Z, start + lane]
@@ -259,6 +263,29 @@ def _curvature(p: Table, w: Table, along_z: int) -> Matrix:
     xz, yz, zz = _slope(p, w, along_z + 1)
     xx, xy, yy = _down(p, w, P20, along_z), _down(p, w, P11, along_z), _down(p, w, P02, along_z)
     return symmetric(xx, xy, xz, yy, yz, zz)
+
+
+@inline
+def _potential(grid: Table, ny: int, stencils: Stencils, slot: int) -> tuple:
+    """The potential at a single site, and its first two derivatives by u."""
+    c, corners, offsets = stencils.polynomials.reshape(-1), stencils.corners, stencils.offsets
+    a, b = _five_weights(c, offsets[X, slot]), _five_weights(c, offsets[Y, slot])
+    w = _five_weights(c, offsets[Z, slot])
+    by_x = by_y = scale(0.0, w)
+    xy = by_x[0]
+    for i in range(SPLINE_ORDER):
+        x, q = _wrapped(corners[X, slot] + i, len(grid)), scale(0.0, w)
+        for j in range(SPLINE_ORDER):
+            row = load8(grid, (x, _wrapped(corners[Y, slot] + j, ny), corners[Z, slot]))
+            q = axpy(row, (in_lane(b[0], j), in_lane(b[1], j), in_lane(b[2], j)), q)
+        here = in_lane(a[0], i), in_lane(a[1], i), in_lane(a[2], i)
+        by_x, by_y, xy = axpy(q[0], here, by_x), axpy(here[0], q, by_y), xy + here[1] * q[1]
+    xx, xz, yy = total(by_x[2] * w[0]), total(by_x[1] * w[1]), total(by_y[2] * w[0])
+    return (
+        total(by_x[0] * w[0]),
+        (total(by_x[1] * w[0]), total(by_y[1] * w[0]), total(by_x[0] * w[1])),
+        symmetric(xx, total(xy * w[0]), xz, yy, total(by_y[1] * w[1]), total(by_x[0] * w[2])),
+    )
 
 
 @inline

@@ -11,14 +11,13 @@ which leaves small steps in the energy. Double precision does the same, to equal
 cuts off by the sites, as Tinker does: that is faster and smooth, and differs by parts in 1e6.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..latent.model import Array
 from ..simd.jit import WIDTH, aligned_zeros, inline, kernel, padded
-from ..simd.lanes import below, halves, inverse_sqrt, join, splat, total, where
+from ..simd.lanes import below, inverse_sqrt, join, total, where
 from ..simd.memory import (
     add_totals,
     gather,
@@ -27,13 +26,25 @@ from ..simd.memory import (
     pick,
     rows_at,
     scatter_add,
+    store,
     with_columns,
     zeros,
 )
 from ..simd.team import Phase, Program, share
-from .cell import Cell, nearest_image, period_of
+from .cell import Cell, Period, nearest_image, period_of
 from .neighbors import NeighborList, exclusions_of
 from .search import Lists, Placement
+from .stages import (
+    ARM,
+    BATCH,
+    FREE,
+    SQUARE,
+    STAGE_COLUMNS,
+    load_three,
+    load_two,
+    new_stages,
+    store_three,
+)
 from .sums import Shares, clear_sums, collect_forces, merge_sums
 from .vectors import Real, Table, add, dot, put_vector, quad, scale, sub, vector_at
 
@@ -41,6 +52,7 @@ _SKIN = 0.1  # nm
 _NEGLIGIBLE = 200.0  # r / sigma; much further out, p^14 overflows float32
 _LEAST_SQUARE = 1e-30  # nm^2; softened sites may coincide
 TAPER_START = 0.9
+_PER_SIGMA, _DEPTH, _SOFTNESS, _SLOPE = range(FREE, FREE + 4)
 
 
 class VdwParameters(NamedTuple):
@@ -64,7 +76,7 @@ class VdwParameters(NamedTuple):
 class _Potential(NamedTuple):
     table: Table  # (type, 1 / sigma and eps, type)
     softness: Table  # by type: alpha (1 - lambda)^2 or 0, with a plain and an alchemical partner
-    plain_types: int  # these come before the alchemical ones
+    plain_types: int  # these come before the alchemical ones; type 0 is that of the padding
     cutoff: Table
     lennard_jones: int
     offsets: Table  # by slot, in double precision: from the listed atom to its site
@@ -91,15 +103,71 @@ def _lennard_jones(p: Real) -> tuple[Real, Real]:
 
 
 @inline
-def _partners(points: Table, table: Table, rows: tuple) -> tuple:
-    """x, y, z, 1 / sigma, eps and the type."""
-    x, y, z, kind = gather(points, rows, 0)
+def _look_up(table: Table, kind: Real) -> tuple[Real, Real]:
+    """1 / sigma and eps. The common types come first, and often suffice."""
     per_sigma, eps = pick(load(table, (0, 0)), kind), pick(load(table, (1, 0)), kind)
-    for start in range(WIDTH, table.shape[1], WIDTH):
-        earlier = below(kind, start)
-        per_sigma = where(earlier, per_sigma, pick(load(table, (0, start)), kind))
-        eps = where(earlier, eps, pick(load(table, (1, start)), kind))
-    return x, y, z, per_sigma, eps, kind
+    if table.shape[1] > WIDTH and below(WIDTH - 0.5, kind):
+        for start in range(WIDTH, table.shape[1], WIDTH):
+            earlier = below(kind, start)
+            per_sigma = where(earlier, per_sigma, pick(load(table, (0, start)), kind))
+            eps = where(earlier, eps, pick(load(table, (1, start)), kind))
+    return per_sigma, eps
+
+
+@inline
+def _stage_pairs(
+    points: Table, slot: int, partners: Table, period: Period, potential: _Potential, stage: Table
+) -> bool:
+    """The nearest images and the parameters, with no depth beyond the cutoff. Is any softened?"""
+    here, own = (points[slot, 0], points[slot, 1], points[slot, 2]), int(points[slot, 3])
+    table, cutoff2, zero = potential.table[own], potential.cutoff[0] ** 2, zeros(stage)
+    with_plain, with_alchemical = potential.softness[own, 0], potential.softness[own, 1]
+    softened = with_plain != 0.0 or with_alchemical != 0.0
+    for n in range(0, len(partners), WIDTH):
+        x, y, z, kind = gather(points, rows_at(partners, n), 0)
+        r = nearest_image(sub((x, y, z), here), period)
+        per_sigma, eps = _look_up(table, kind)
+        store(stage, (_DEPTH, n), where(below(dot(r, r), cutoff2), eps, 0.0))
+        if is_double(points):
+            theirs = gather(potential.offsets, rows_at(partners, n), 0)[:3]
+            r = nearest_image(add(r, sub(theirs, vector_at(potential.offsets, slot, 0))), period)
+        store_three(stage, ARM, n, r)
+        store(stage, (SQUARE, n), dot(r, r))
+        store(stage, (_PER_SIGMA, n), per_sigma)
+        if softened:
+            plain = below(kind, potential.plain_types)
+            store(stage, (_SOFTNESS, n), where(plain, with_plain, zero + with_alchemical))
+    store_three(stage, SQUARE, len(partners), (zero + 1.0, zero + 1.0, zero))
+    return softened
+
+
+@inline
+def _stage_slopes(stage: Table, count: int, potential: _Potential, softened: bool) -> float:
+    """Leave (dE/dr) / r of each pair, and return their energy."""
+    per_taper = 1.0 / ((1.0 - TAPER_START) * potential.cutoff[0])
+    energy = zero = join(zeros(stage), zeros(stage))
+    for n in range(0, count, 2 * WIDTH):
+        r2, eps = load_two(stage, SQUARE, n), load_two(stage, _DEPTH, n)
+        r2 = where(below(0.0, eps * eps), r2 + _LEAST_SQUARE, 1.0)
+        inverse = inverse_sqrt(r2)
+        store(stage, (_SLOPE, n), inverse)
+        store(stage, (SQUARE, n), r2 * inverse)
+    for n in range(0, count, 2 * WIDTH):
+        distance, per_sigma = load_two(stage, SQUARE, n), load_two(stage, _PER_SIGMA, n)
+        p = distance * per_sigma
+        p = where(below(p, _NEGLIGIBLE), p, _NEGLIGIBLE)
+        if potential.lennard_jones:
+            e, slope = _lennard_jones(p)
+        else:
+            e, slope = _buffered(p, load_two(stage, _SOFTNESS, n) if softened else zero)
+        w = distance * per_taper - TAPER_START / (1.0 - TAPER_START)
+        w, eps = where(below(0.0, w), w, 0.0), load_two(stage, _DEPTH, n)
+        taper = eps * (1.0 + w * w * w * (w * (15.0 - 6.0 * w) - 10.0))
+        bump = w - w * w
+        slope = slope * per_sigma * taper - e * eps * bump * bump * (30.0 * per_taper)
+        store(stage, (_SLOPE, n), slope * load_two(stage, _SLOPE, n))
+        energy += e * taper
+    return total(energy)
 
 
 @kernel
@@ -109,62 +177,36 @@ def vdw_pairs(
     cell: Cell,
     potential: _Potential,
     lists: Lists,
+    stages: Table,
     all_sums: Table,
     energies: Table,
 ) -> None:
-    partners, period = lists.partners[part], period_of(cell)
+    period, stage = period_of(cell), with_columns(stages[part], STAGE_COLUMNS)
     points, sums = with_columns(points, 4), with_columns(all_sums[part], 4)
-    cutoff, zero = potential.cutoff[0], zeros(sums)
-    per_taper = 1.0 / ((1.0 - TAPER_START) * cutoff)
     first, last = share(len(lists.spans), part, len(all_sums))
-    energy = 0.0
+    energy, zero = 0.0, zeros(sums)
     for slot in range(first, last):
-        here = points[slot, 0], points[slot, 1], points[slot, 2]
-        kind, stop = int(points[slot, 3]), lists.spans[slot, 1]
-        table = potential.table[kind]
-        with_plain, with_alchemical = potential.softness[kind, 0], potential.softness[kind, 1]
-        own_energy, own = zero, (zero, zero, zero)
-        for n in range(lists.spans[slot, 0], stop, 2 * WIDTH):
-            second = n + WIDTH if n + WIDTH < stop else n
-            a = _partners(points, table, rows_at(partners, n))
-            b = _partners(points, table, rows_at(partners, second))
-            x, y, z = join(a[0], b[0]), join(a[1], b[1]), join(a[2], b[2])
-            per_sigma, eps = join(a[3], b[3]), join(a[4], b[4])
-            r = nearest_image(sub((x, y, z), here), period)
-            r2 = dot(r, r)
-            listed = (1 << min(stop - n, 2 * WIDTH)) - 1
-            counted = below(r2, cutoff * cutoff) & below(0.0, eps * eps) & listed
-            if is_double(points):
-                offsets = potential.offsets
-                c = gather(offsets, rows_at(partners, n), 0)
-                d = gather(offsets, rows_at(partners, second), 0)
-                theirs = join(c[0], d[0]), join(c[1], d[1]), join(c[2], d[2])
-                ours = offsets[slot, 0], offsets[slot, 1], offsets[slot, 2]
-                r = nearest_image(add(r, sub(theirs, ours)), period)
-                r2 = dot(r, r)
-            r2, eps = where(counted, r2 + _LEAST_SQUARE, 1.0), where(counted, eps, 0.0)
-            inverse = inverse_sqrt(r2)
-            distance = r2 * inverse
-            p = distance * per_sigma
-            p = where(below(p, _NEGLIGIBLE), p, _NEGLIGIBLE)
-            plain = below(join(a[5], b[5]), potential.plain_types)
-            softness = where(plain, with_plain, splat(with_alchemical, p))
-            e, slope = _lennard_jones(p) if potential.lennard_jones else _buffered(p, softness)
-            w = distance * per_taper - TAPER_START / (1.0 - TAPER_START)
-            w = where(below(0.0, w), w, 0.0)
-            taper = 1.0 + w * w * w * (w * (15.0 - 6.0 * w) - 10.0)
-            bump = w - w * w
-            slope = slope * per_sigma * taper - e * bump * bump * (30.0 * per_taper)
-            gradient = scale(eps * slope * inverse, r)
-            gx, gy, gz = halves(gradient[0]), halves(gradient[1]), halves(gradient[2])
-            both = halves(eps * e * taper)
-            low, high = (gx[0], gy[0], gz[0]), (gx[1], gy[1], gz[1])
-            own_energy, own = own_energy + (both[0] + both[1]), sub(own, add(low, high))
-            scatter_add(sums, rows_at(partners, n), 0, quad(low))
-            scatter_add(sums, rows_at(partners, second), 0, quad(high))
-        energy += total(own_energy)
+        own, stop = (zero, zero, zero), (lists.spans[slot, 1] + WIDTH - 1) // WIDTH * WIDTH
+        for start in range(lists.spans[slot, 0], stop, BATCH):
+            partners = lists.partners[part][start : min(start + BATCH, stop)]
+            softened = _stage_pairs(points, slot, partners, period, potential, stage)
+            energy += _stage_slopes(stage, len(partners), potential, softened)
+            for n in range(0, len(partners), WIDTH):
+                gradient = scale(load(stage, (_SLOPE, n)), load_three(stage, ARM, n))
+                own = sub(own, gradient)
+                scatter_add(sums, rows_at(partners, n), 0, quad(gradient))
         add_totals(sums, slot, 0, quad(own))
     energies[part] = energy
+
+
+@kernel
+def find_offsets(part: int, parts: int, order: Table, sites: Placement, offsets: Table) -> None:
+    first, last = share(len(order), part, parts)
+    for slot in range(first, last):
+        atom = order[slot]
+        parent = vector_at(sites.positions, sites.parents[atom], 0)
+        arm = sub(parent, vector_at(sites.positions, atom, 0))
+        put_vector(offsets, slot, 0, scale(1.0 - sites.weights[atom], arm))
 
 
 @kernel
@@ -184,7 +226,11 @@ class VanDerWaals:
         count = len(p.types)
         # A type is split in two where only some of its atoms are alchemical.
         flags = np.zeros(count, int) if p.alchemical is None else p.alchemical.astype(bool)
-        split, types = np.unique(flags * len(p.sigmas) + p.types, return_inverse=True)
+        split, types, members = np.unique(
+            flags * len(p.sigmas) + p.types, return_inverse=True, return_counts=True
+        )
+        ranked = np.lexsort((-members, split // len(p.sigmas)))
+        split, types = np.append(0, split[ranked]), 1 + np.argsort(ranked)[types]
         alchemical, original = np.divmod(split, len(p.sigmas))
         pairs, kinds = np.ix_(original, original), len(split)
         self._by_atoms = dtype == np.float64
@@ -201,6 +247,7 @@ class VanDerWaals:
         active = (p.sigmas != 0) & (p.epsilons != 0)
         table[:, 0, :kinds] = 1.0 / np.where(active, p.sigmas, 1.0)[pairs]
         self._depths = np.where(active, p.epsilons, 0.0)[pairs]
+        self._depths[:, 0] = 0.0
         self._softened = (np.logical_or if p.annihilate else np.not_equal).outer(alchemical, [0, 1])
         self._softened_pairs = self._softened[:, alchemical]
         softness = np.zeros((kinds, 2), dtype)
@@ -210,6 +257,7 @@ class VanDerWaals:
         )
         self.set_lambda(1.0)
         self._sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
+        self._stages = new_stages(self.neighbors.parts, dtype)
         self._totals = aligned_zeros((count, 4), dtype)
         parents = np.where(p.weights == 1.0, -1, p.parents)
         self._shares = Shares.to(np.column_stack([np.arange(count), parents]))
@@ -224,27 +272,15 @@ class VanDerWaals:
         self._potential.table[:, 1, : len(depths)] = factors * depths
         self._potential.softness[:] = self._softened * p.softcore_alpha * (1.0 - value) ** 2
 
-    def evaluate(
-        self, positions: Array, box: Array, meanwhile: Callable[[], Any] | None = None
-    ) -> tuple[float, Array]:
-        """The energy and the forces. Threads that `meanwhile` leaves idle work on them."""
+    def evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
         self.start(positions, box)
-        try:
-            if meanwhile is not None:
-                meanwhile()
-        finally:
-            energy = self.finish()
-        return energy, self.forces.copy()
+        return self.finish(), self.forces.copy()
 
     def start(self, positions: Array, box: Array) -> None:
         """Leave the pairs to idle threads until `finish`. The positions are copied at once."""
         if self._started is not None:  # an error has cut the last step short
             self.finish()
         self.neighbors.move(positions, box)
-        if self._by_atoms:
-            p = self.parameters
-            offsets = (positions[p.parents] - positions) * (1.0 - p.weights[:, None])
-            self._potential.offsets[self.neighbors.order.slots, :3] = offsets
         self._started = self.program()
         self._started.start()
 
@@ -271,6 +307,7 @@ class VanDerWaals:
                     near.cell,
                     self._potential,
                     near.lists,
+                    self._stages,
                     sums,
                     self._energies,
                 ),
@@ -281,8 +318,11 @@ class VanDerWaals:
                 (share_with_parents, threads, near.order.atoms, weights, totals, shares.forces),
             ]
             collect = [(collect_forces, threads, shares, self.forces)]
-            phases = [
-                Phase("pairs", near.parts, pairs),
+            sites = near.placement._replace(weights=weights)
+            offsets = (find_offsets, threads, near.order.atoms, sites, self._potential.offsets)
+            phases = [Phase("offsets", threads, [offsets])] if self._by_atoms else []
+            phases += [
+                Phase("pairs", near.parts, pairs, [phase.name for phase in phases]),
                 Phase("finish", threads, finish, ["pairs"]),
                 Phase("collect", threads, collect, ["finish"]),
             ]

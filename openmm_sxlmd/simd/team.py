@@ -15,7 +15,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -260,15 +260,12 @@ class Program:
             needs = sum(1 << names.index(name) for name in phase.needs)
             row[:4] = phase.parts, needs, records.ctypes.data, len(records)
 
-    def __call__(self, meanwhile: Callable[[], Any] | None = None) -> None:
-        """With `meanwhile`, which must keep off our arrays, run in the background of that call."""
-        self._run(meanwhile)
+    def __call__(self) -> None:
+        self._run()
 
-    def _run(self, meanwhile: Callable[[], Any] | None = None) -> None:
+    def _run(self) -> None:
         try:
-            self._post(_FOREGROUND if meanwhile is None else _BACKGROUND)
-            if meanwhile is not None:
-                meanwhile()
+            self._post(_FOREGROUND)
         finally:
             self.finish()
 

@@ -24,10 +24,11 @@ def assert_same(first, second, bound=1e-7):
         assert error(one, other) < bound
 
 
-@given(seeds, grids)
-def test_forces_and_residual_are_derivatives_of_q_at_any_dipoles(seed, grid):
+@given(seeds, grids, st.sampled_from([(), (12, 15, 10, 8, 6, 9)]))
+def test_forces_and_residual_are_derivatives_of_q_at_any_dipoles(seed, grid, economy):
     case, rng, h = chains(seed, 4, grid=grid), np.random.default_rng(seed), 1e-6
     surface = surface_of(case)
+    surface.economy = economy
     x, dx = rng.normal(0, 0.005, (2, *surface.mobility.shape))
     dr = rng.standard_normal(case.positions.shape)
     assert len(x) == 2

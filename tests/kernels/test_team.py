@@ -24,13 +24,12 @@ def counter(threads):
 def test_a_worker_finishes_the_background_while_the_leader_is_in_python():
     program, counts = counter(2)
 
-    def watch():
-        deadline = time.monotonic() + 60
-        while counts.min() < 2 and time.monotonic() < deadline:
-            time.sleep(0.001)
-        assert counts.tolist() == [2] * 7
-
-    program(watch)
+    program.start()
+    deadline = time.monotonic() + 60
+    while counts.min() < 2 and time.monotonic() < deadline:
+        time.sleep(0.001)
+    assert counts.tolist() == [2] * 7
+    program.finish()
 
 
 @pytest.mark.parametrize("threads", [1, 2, 4])
@@ -40,7 +39,11 @@ def test_every_part_runs_once_however_programs_nest_and_python_threads_compete(t
     def work(group):
         outer, middle, inner = (program for program, _ in group)
         for _ in range(100):
-            outer(lambda: middle(inner))
+            outer.start()
+            middle.start()
+            inner()
+            middle.finish()
+            outer.finish()
 
     runners = [threading.Thread(target=work, args=(group,)) for group in groups]
     for runner in runners:
@@ -51,10 +54,11 @@ def test_every_part_runs_once_however_programs_nest_and_python_threads_compete(t
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_an_error_meanwhile_leaves_no_program_running(threads):
+def test_a_program_that_was_left_running_ends_before_it_starts_again_or_is_freed(threads):
     program, counts = counter(threads)
-    with pytest.raises(ZeroDivisionError):
-        program(lambda: 1 / 0)
-    assert counts.tolist() == [2] * 7
-    program(lambda: None)
+    program.start()
+    program()
     assert counts.tolist() == [4] * 7
+    program.start()
+    del program
+    assert counts.tolist() == [6] * 7
