@@ -21,7 +21,7 @@ __all__ = ["FULL", "Economy", "choose_economy"]
 # a factor of 1.31. That leaves room below 1.5 for the atoms to move, and for the box to grow.
 _BUDGET = 0.85
 _FIRST_SHARE = 0.98  # of the budget, that the first set's mesh may spend
-_DIPOLE_SHIFT = 3e-4  # the most by which the dipoles may move, relative to their size
+_DIPOLE_SHIFT = 2e-4  # the most by which the dipoles may move, relative to their size
 _WAVE = 0.03  # nm; enough to put a lattice out of step with the mesh
 _JITTER = 0.04  # nm; enough to melt a lattice
 _DISORDER = 1.25  # the most by which jitter changes the cutoff's error in a liquid
