@@ -23,7 +23,6 @@ from ..simd.memory import (
     scatter_add,
     store,
     with_columns,
-    zeros,
 )
 from ..simd.team import Phase, Program, share
 from .cell import Cell, nearest_image, period_of
@@ -32,7 +31,7 @@ from .pair import blend, coulomb, thole_loss
 from .search import Lists, first_lanes
 from .sites import POSITION, S
 from .sums import clear_sums, merge_sums
-from .vectors import Table, Vector, add, axpy, dot, put_vector, quad, scale, sub, vector_at
+from .vectors import Table, Vector, axpy, dot, put_vector, quad, scale, sub, vector_at
 
 REACH = 0.42  # nm: the first shell of neighbors, and three bonds along a chain
 _TAPER = 0.85  # of the reach, where the taper begins
@@ -59,6 +58,8 @@ class Couplings(NamedTuple):
 
     close: Lists
     tensors: Table  # by part: u and b as four vectors, for each vector of partners
+    vectors: Table  # by part: for each such vector, its slot and its place in the list
+    counts: Table  # by part: how many there are
     taper: Table  # the r^2 at which it begins, and that at which nothing is left
 
 
@@ -75,13 +76,14 @@ def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) 
     sites, period = with_columns(induced, 12), period_of(cell)
     partners, spans = couplings.close.partners[part], couplings.close.spans
     tensors, inner, outer = couplings.tensors[part], couplings.taper[0], couplings.taper[1]
-    per_width = 1.0 / (outer - inner)
+    per_width, vectors, count = 1.0 / (outer - inner), couplings.vectors[part], 0
     first, last = share(len(spans), part, len(couplings.tensors))
     for slot in range(first, last):
         here, stop = (sites[slot, 0], sites[slot, 1], sites[slot, 2]), spans[slot, 1]
         own_thole, own_width = sites[slot, 3], sites[slot, S + 3]
         for n in range(spans[slot, 0], stop, WIDTH):
-            rows = rows_at(partners, n)
+            vectors[count, 0], vectors[count, 1] = slot, n
+            rows, count = rows_at(partners, n), count + 1
             x, y, z, thole = gather(sites, rows, POSITION)
             r = nearest_image(sub((x, y, z), here), period)
             inside = first_lanes(stop - n) & below(dot(r, r), outer)
@@ -100,6 +102,7 @@ def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) 
             store(tensors, 4 * n + WIDTH, u[1])
             store(tensors, 4 * n + 2 * WIDTH, u[2])
             store(tensors, 4 * n + 3 * WIDTH, weight * D[1])
+    couplings.counts[part] = count
 
 
 @inline
@@ -108,23 +111,31 @@ def _through(tensors: Table, n: int, d: Vector) -> Vector:
     return axpy(-dot(u, d), u, scale(load(tensors, 4 * n + 3 * WIDTH), d))
 
 
+@inline
+def _couple(
+    tensors: Table, n: Any, dipoles: Table, slot: int, rows: tuple, column: int, sums: Table
+) -> None:
+    own = dipoles[slot, column], dipoles[slot, column + 1], dipoles[slot, column + 2]
+    theirs = gather(dipoles, rows, column)[:3]
+    to_own, to_others = _through(tensors, n, theirs), _through(tensors, n, own)
+    scatter_add(sums, rows, column, quad(to_others))
+    add_totals(sums, slot, column, quad(to_own))
+
+
 @kernel
 def couple_dipoles(
     part: int, sets: int, couplings: Couplings, dipoles: Table, all_sums: Table
 ) -> None:
     dipoles, sums = with_columns(dipoles, _COLUMNS), with_columns(all_sums[part], _COLUMNS)
-    partners, spans = couplings.close.partners[part], couplings.close.spans
-    tensors, zero = couplings.tensors[part], zeros(sums)
-    first, last = share(len(spans), part, len(all_sums))
-    for slot in range(first, last):
-        for column in range(0, 4 * sets, 4):
-            own = dipoles[slot, column], dipoles[slot, column + 1], dipoles[slot, column + 2]
-            field = zero, zero, zero
-            for n in range(spans[slot, 0], spans[slot, 1], WIDTH):
-                rows = rows_at(partners, n)
-                field = add(field, _through(tensors, n, gather(dipoles, rows, column)[:3]))
-                scatter_add(sums, rows, column, quad(_through(tensors, n, own)))
-            add_totals(sums, slot, column, quad(field))
+    partners, tensors = couplings.close.partners[part], couplings.tensors[part]
+    vectors = with_columns(couplings.vectors[part], 2)
+    # A slot has two or three vectors of partners, so a loop over each would often be mispredicted.
+    for vector in range(couplings.counts[part]):
+        slot, n = vectors[vector, 0], np.int64(vectors[vector, 1])
+        rows = rows_at(partners, n)
+        _couple(tensors, n, dipoles, slot, rows, 0, sums)
+        if sets == 2:
+            _couple(tensors, n, dipoles, slot, rows, 4, sums)
 
 
 @kernel
@@ -191,7 +202,9 @@ class Preconditioner:
         partners = aligned_zeros((parts, capacity), np.int32)
         self.close = Lists(partners, np.zeros((count, 2), np.int64))
         tensors = aligned_zeros((parts, 4 * capacity), self._induced.dtype)
-        self._couplings = Couplings(self.close, tensors, self.taper)
+        vectors = np.zeros((parts, capacity // WIDTH, 2), np.uint32)
+        counts = np.zeros(parts, np.int64)
+        self._couplings = Couplings(self.close, tensors, vectors, counts, self.taper)
         self._programs: dict[tuple[Any, ...], Program] = {}
 
     def __call__(self, polynomial: tuple[float, ...]) -> None:
