@@ -33,10 +33,11 @@ RUNS = {
 }
 
 
-def started(name):
+def started(name, integrator=None):
     options, make = RUNS[name]
     case = cases.droplet(**options | {"removeCMMotion": True})
-    integrator = make(system := sx.convertSystem(case.system, precision="double"))
+    system = sx.convertSystem(case.system, precision="double")
+    integrator = integrator or make(system)
     integrator.setRandomNumberSeed(1)
     context = cases.context_of(system, case.positions, integrator)
     context.applyConstraints(1e-8)
@@ -46,9 +47,11 @@ def started(name):
 
 def sample(name):
     context, integrator = started(name)
+    text = mm.XmlSerializer.serialize(integrator)
     integrator.step(BEFORE)
     state = context.getState(True, True, parameters=True, integratorParameters=True)
     stored = {
+        "integrator": text,
         "state": mm.XmlSerializer.serialize(state),
         "checkpoint": base64.b64encode(context.createCheckpoint()).decode(),
         "energy": cases.total_energy(context),

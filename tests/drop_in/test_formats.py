@@ -86,13 +86,15 @@ def test_a_script_run_again_continues_from_what_format_1_saved(in_place, kind):
     assert distance_from(context, "format-1", "langevin-later.txt") < 2e-4
 
 
-@pytest.mark.parametrize("version", ["format-2"])
+@pytest.mark.parametrize("version", ["format-2", "format-3"])
 @pytest.mark.parametrize("name", stored_runs.RUNS)
 def test_a_script_run_again_keeps_to_the_stored_trajectory(version, name):
     """Where a solver meets the constraints, it does so to its tolerance of 1e-5 of 0.1 nm."""
     stored = json.loads(content(version, "runs.json.gz"))[name]
     for kind in ("state", "checkpoint"):
-        context, integrator = stored_runs.started(name)
+        # The state goes to the integrator that was stored with it, and the checkpoint to a new one.
+        copy = mm.XmlSerializer.deserialize(stored["integrator"]) if kind == "state" else None
+        context, integrator = stored_runs.started(name, copy)
         if kind == "checkpoint" and mm.__version__ == stored["openmm"]:
             context.loadCheckpoint(base64.b64decode(stored["checkpoint"]))
         elif "warm" not in name:  # only a checkpoint holds OpenMM's random numbers

@@ -212,3 +212,37 @@ def test_one_checkpoint_gives_one_trajectory_however_often_it_is_loaded(make):
         integrator.step(3)
         ends.append([positions_of(context), plain(integrator.getInducedDipoles())])
     assert np.array_equal(ends[0], ends[1]) and np.array_equal(ends[0], ends[2])
+
+
+@pytest.mark.parametrize("barostat", [False, True])
+def test_a_restart_keeps_the_mesh_of_the_steps_and_repeats_the_run(barostat):
+    """Between the steps, energies are asked for on stock's mesh."""
+    case, ends, saved = cases.water(), [], None
+    case.multipoles.setPMEParameters(0, 0, 0, 0)
+    if barostat:
+        case.system.addForce(mm.MonteCarloBarostat(1, 298, 13))  # its own count is not saved
+    for restart in (False, True):
+        integrator = sx.SXLMDIntegrator(case.system, 2 * FS)
+        context = cases.context_of(case.system, case.positions, integrator)
+        if restart:
+            context.loadCheckpoint(saved)
+        else:
+            context.setVelocities(cases.thermal(case))
+            integrator.step(65)
+            saved = context.createCheckpoint()
+        for steps in [1] * 30 if restart else [30]:
+            integrator.step(steps)
+            forces = context.getState(forces=True).getForces(asNumpy=True)
+        ends.append(positions_of(context))
+        mesh = case.multipoles.getPMEParametersInContext(context)[1]
+        assert 0 < cases.driver_of(integrator).run.economy[0] < mesh
+    assert np.array_equal(*ends)
+    again = cases.context_of(case.system, ends[1])
+    again.setPeriodicBoxVectors(*context.getState().getPeriodicBoxVectors())
+    assert cases.error(plain(forces), cases.energy_and_forces(again)[1]) < 1e-5
+
+
+def test_the_steps_keep_a_mesh_that_the_script_has_set():
+    _context, integrator = running(cases.water(grid=(36, 36, 36)), precision="mixed")
+    integrator.step(1)
+    assert not any(cases.driver_of(integrator).run.economy)
