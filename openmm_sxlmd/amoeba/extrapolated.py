@@ -16,7 +16,7 @@ import numpy as np
 
 from ..latent.model import Array
 from ..simd.jit import WIDTH, aligned_zeros, inline, kernel
-from ..simd.memory import add_totals, rows_at, scatter_add, with_columns, zeros
+from ..simd.memory import add_totals, rows_at, rows_between, scatter, scatter_add, with_columns, zeros
 from ..simd.team import Phase, Program, share
 from .cell import period_of
 from .convolution import Mesh
@@ -26,7 +26,7 @@ from .near_pairs import _geometry
 from .pair import Radial, blend
 from .search import Lists
 from .sites import COULOMB, FORCES, POSITION, PRODUCT
-from .splines import Stencils, _potential
+from .splines import Stencils, _curvature, _read_pencils
 from .sums import clear_sums, merge_sums
 from .vectors import (
     Real,
@@ -133,14 +133,15 @@ def near_modes(
 
 
 @kernel
-def read_curvatures(part: int, parts: int, stencils: Stencils, mesh: Mesh, found: Table) -> None:
-    """The second derivatives of the mesh's potential by u, as found[set, slot, 6]."""
-    first, last = share(found.shape[1], part, parts)
-    for n in range(len(found)):
-        for slot in range(first, last):
-            x, y, z = _potential(mesh.grids[n], len(mesh.y.roots), stencils, slot)[2]
-            put_vector(found[n], slot, 0, x)
-            put_vector(found[n], slot, 3, (y[1], y[2], z[2]))
+def read_curvatures(part: int, stencils: Stencils, mesh: Mesh, found: Table) -> None:
+    """The second derivatives of the mesh's potential by u, in two quads for each slot."""
+    count = len(found) - 1
+    first, last = share(count, part, len(stencils.blocks))
+    for start in range(first, last, WIDTH):
+        pencils, weights = _read_pencils(part, stencils, mesh, start, last, 2)
+        (x, y, z), rows = _curvature(pencils, weights, 0), rows_between(start, last, count)
+        scatter(found, rows, 0, quad(x))
+        scatter(found, rows, 4, quad((y[1], y[2], z[2])))
 
 
 @kernel
@@ -164,7 +165,7 @@ def mesh_modes(
                 for k in range(len(hankel) - m):
                     dipole = axpy(hankel[k, m], vector_at(orders[k, n], order[slot], 0), dipole)
                 xx, xy, xz = vector_at(curvatures[m, n], slot, 0)
-                yy, yz, zz = vector_at(curvatures[m, n], slot, 3)
+                yy, yz, zz = vector_at(curvatures[m, n], slot, 4)
                 pull = times(symmetric(xx, xy, xz, yy, yz, zz), times(to_mesh, dipole))
                 gradient = axpy(1.0 - 2.0 * n, pull, gradient)
         gradient = times(transpose(to_mesh), gradient)
@@ -205,7 +206,7 @@ class ExtrapolatedMultipoles(Multipoles):
             np.concatenate([values, -values][:sets]).astype(dtype),
             aligned_zeros((count + WIDTH, 4 * sets * paired), dtype),
         )
-        self._curvatures = np.zeros((paired, sets, count if parameters.cutoff else 0, 6), dtype)
+        self._curvatures = np.zeros((paired, sets, count + 1 if parameters.cutoff else 0, 8), dtype)
         self._mode_sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
         self._mode_totals = aligned_zeros((count, 4), dtype)
         self._bound_with: Program | None = None
@@ -243,19 +244,11 @@ class ExtrapolatedMultipoles(Multipoles):
         """Our programs hold the same lists and mesh as those of the passes."""
         if self._bound_with is (current := self.program(FORCES, False)):
             return
-        threads, pme = self._threads, self._pme
-        self._readers = [
-            Program(
-                [
-                    Phase(
-                        "read", threads, [(read_curvatures, threads, pme.stencils, pme.mesh, found)]
-                    )
-                ],
-                threads,
-            )
-            for found in self._curvatures
-            if pme is not None
-        ]
+        threads, self._readers = self._threads, list[Program]()
+        for by_set in self._curvatures if self._pme is not None else ():
+            layers = zip(by_set, self._pme.layers, strict=False)
+            calls = [(read_curvatures, *layer, found) for found, layer in layers]
+            self._readers.append(Program([Phase("read", threads, calls)], threads))
         self._couple, self._bound_with = Program(self._mode_phases(), threads), current
 
     def _mode_phases(self) -> list[Phase]:

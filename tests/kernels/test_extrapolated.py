@@ -91,3 +91,19 @@ def test_the_steps_are_those_of_stock():
     integrator.step(4)
     stock.getIntegrator().step(4)
     assert error(cases.velocities_of(context), cases.velocities_of(stock)) < 1e-6
+
+
+def test_the_forces_are_the_gradient_on_a_coarser_mesh_too():
+    case = bare_peptide(periodic=True)
+    surface, h = cases.surface_of(case), 2e-6
+    move = np.random.default_rng(0).standard_normal(case.positions.shape)
+
+    def evaluate(distance):
+        surface.move(case.positions + distance * move, case.box)
+        return surface.evaluate(surface.solve(np.zeros_like(surface.mobility)))
+
+    fine = evaluate(0.0)
+    surface.economy = (12, 12, 15, 12, 12, 15, 0, 0)
+    coarse, slope = evaluate(0.0), (evaluate(h).energy - evaluate(-h).energy) / (2 * h)
+    assert error(coarse.forces, fine.forces) > 1e-4
+    assert abs(slope + (coarse.forces * move).sum()) < 1e-6 * np.linalg.norm(coarse.forces)

@@ -4,7 +4,7 @@
     python validation/solvent/run.py --accuracy 20         # accuracy.json, from 20 ps of villin
 
 The methods take turns on the same cores, so that the machine's load cancels in their ratios.
-Without --dhfr, its figures are left out.
+With OPENMM_CPU_THREADS=1 the times are processor time. Without --dhfr, its figures are left out.
 """
 
 import argparse
@@ -31,6 +31,7 @@ from openmm_sxlmd.studies.output import write_json
 VILLIN = Path(app.__file__).parent / "data" / "test.pdb"
 STEP, TEMPERATURE, SEED, ROUNDS = 0.002, 300.0, 1, 5
 STEPS_A_SAMPLE, SAMPLES_AN_ERROR = 25, 20
+CLOCK = time.process_time if usable_threads(None) == 1 else time.perf_counter
 Turn = Callable[[], float]
 
 
@@ -54,9 +55,9 @@ def context_of(system: openmm.System, integrator: Any, positions: np.ndarray) ->
 
 def timed(action: Callable[[], Any], repeats: int = 1) -> Turn:
     def turn() -> float:
-        started = time.perf_counter()
+        started = CLOCK()
         action()
-        return 1e3 * (time.perf_counter() - started) / repeats
+        return 1e3 * (CLOCK() - started) / repeats
 
     return turn
 
@@ -106,6 +107,18 @@ def both_polarizations(name: str, path: Any, force_field: str, steps: int) -> di
     return turns | {f"{name}, extrapolated": our_steps(system, pdb.positions, steps)}
 
 
+def series_error() -> float:
+    """How far the extrapolated dipoles of the 512 waters are from the mutual ones, in percent."""
+    box, dipoles = sx.amoeba14WaterBox(), []
+    for polarization in ("extrapolated", "mutual"):
+        system = app.ForceField("amoeba14_water.xml").createSystem(
+            box.topology, nonbondedMethod=app.PME, nonbondedCutoff=0.7, polarization=polarization
+        )
+        context = context_of(sx.convertSystem(system), openmm.VerletIntegrator(STEP), box.positions)
+        dipoles.append(plain(sx.getInducedDipoles(context)))
+    return 100.0 * float(np.linalg.norm(dipoles[0] - dipoles[1]) / np.linalg.norm(dipoles[1]))
+
+
 def speed(dhfr: Path | None) -> dict[str, Any]:
     villin = solute(VILLIN)
     turns = {
@@ -125,6 +138,7 @@ def speed(dhfr: Path | None) -> dict[str, Any]:
     return {
         "ms": {name: float(values.mean()) for name, values in times.items()},
         "ratios": {f"{top} / {bottom}": ratio(times[top], times[bottom]) for top, bottom in pairs},
+        "extrapolated_dipole_error_percent": series_error(),
     }
 
 
