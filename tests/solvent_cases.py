@@ -58,11 +58,11 @@ def ours(case, precision="double", **options):
     return context_of(system, case.positions)
 
 
-def gradient_error(context, positions, seed=0):
+def gradient_error(context, positions, h=2e-6):
     """How far the forces miss central differences of the energy, along three random moves."""
     context.setPositions(positions)
-    forces, misses, h = energy_and_forces(context)[1], [], 2e-6
-    for move in np.random.default_rng(seed).standard_normal((3, *positions.shape)):
+    forces, misses = energy_and_forces(context)[1], []
+    for move in np.random.default_rng(0).standard_normal((3, *positions.shape)):
         ends = []
         for sign in (1, -1):
             context.setPositions(positions + sign * h * move)

@@ -16,7 +16,15 @@ import numpy as np
 
 from ..latent.model import Array
 from ..simd.jit import WIDTH, aligned_zeros, inline, kernel
-from ..simd.memory import add_totals, rows_at, rows_between, scatter, scatter_add, with_columns, zeros
+from ..simd.memory import (
+    add_totals,
+    rows_at,
+    rows_between,
+    scatter,
+    scatter_add,
+    with_columns,
+    zeros,
+)
 from ..simd.team import Phase, Program, share
 from .cell import period_of
 from .convolution import Mesh

@@ -81,7 +81,8 @@ def test_any_setting_of_generalized_kirkwood(seed, tanh, neck, dielectric):
     for atom, kind in enumerate(random.choice(6, 45, p=[0.1, 0.1, 0.02, 0.26, 0.26, 0.26])):
         force.setParticleParameters(atom, force.getParticleParameters(atom)[0], *kinds[kind])
     assert_equals_stock(case)
-    assert gradient_error(ours(case), case.positions) < 1e-6
+    # A Born radius near its limit bends the energy sharply, and needs a short difference.
+    assert gradient_error(ours(case), case.positions, h=1e-7) < 1e-6
 
 
 @pytest.mark.parametrize("distance", [0.05, 0.13, 0.2, 0.45, 0.7])
