@@ -32,7 +32,7 @@ def _springs(force: Any) -> Iterator[tuple[int, int, float]]:
                 yield first, second, 2.0 * values[names.index("k")]
 
 
-def _bonds(system: Any, inverse: Array) -> tuple[Array, Array]:
+def _bonds(system: Any, inverse: Array) -> tuple[np.ndarray, Array]:
     """The pairs of atoms, and each one's curvature over its reduced mass."""
     springs = np.array([s for force in system.getForces() for s in _springs(force)]).reshape(-1, 3)
     springs = springs[springs[:, 2] > 0]
