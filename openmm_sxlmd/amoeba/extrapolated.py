@@ -253,9 +253,9 @@ class ExtrapolatedMultipoles(Multipoles):
         if self._bound_with is (current := self.program(FORCES, False)):
             return
         threads, self._readers = self._threads, list[Program]()
-        for by_set in self._curvatures if self._pme is not None else ():
-            layers = zip(by_set, self._pme.layers, strict=False)
-            calls = [(read_curvatures, *layer, found) for found, layer in layers]
+        layers = [] if self._pme is None else self._pme.layers
+        for by_set in self._curvatures if layers else ():
+            calls = [(read_curvatures, *layers[n], found) for n, found in enumerate(by_set)]
             self._readers.append(Program([Phase("read", threads, calls)], threads))
         self._couple, self._bound_with = Program(self._mode_phases(), threads), current
 
