@@ -82,7 +82,8 @@ def extend(run: Run, work: Path, water: Structure, length: int, threads: int | N
             _extend_locked(run, work, water, length, threads)
     except Timeout as error:
         raise ValueError(
-            f"another process is running {run.folder(work)}. Choose other --methods"
+            f"another process is running {run.folder(work)}. Choose other --methods, or delete "
+            f"{error.lock_file} if that process is gone"
         ) from error
 
 
