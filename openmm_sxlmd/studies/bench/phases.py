@@ -28,13 +28,14 @@ _PHASE_OF = {
     "valence": "valence terms and inner steps",
     "latent": "motion of the dipoles",
 }
+_RARER = {"solvent": "implicit solvent", "extrapolated": "extrapolation"}
 _OPENMM = ("_run_program", "get_state", "vectors_of", "_set_positions", "_set_velocities")
 _DISSECTED_STEPS = 15  # which outlast a neighbor list
 
 
 def _phase_of(kernel: Any) -> str:
-    names = kernel.__name__, *reversed(kernel.__module__.split("."))
-    return next((_PHASE_OF[name] for name in names if name in _PHASE_OF), _REST)
+    names, known = (kernel.__name__, *reversed(kernel.__module__.split("."))), _PHASE_OF | _RARER
+    return next((known[name] for name in names if name in known), _REST)
 
 
 def _timed(owner: Any, name: str, seconds: Any, key: Callable[..., Any]) -> Any:
@@ -99,6 +100,6 @@ def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, flo
             shares[_REST] += spent / total
         for kernel, weight in alone[program].items():
             share = spent / total * weight / alone[program].total()
-            shares[_phase_of(kernel)] += share
+            shares[_phase_of(kernel)] = shares.get(_phase_of(kernel), 0.0) + share
             unshared += share * (kernel in serial)
     return shares, unshared

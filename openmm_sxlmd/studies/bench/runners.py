@@ -115,7 +115,9 @@ def _amoeba(structure: Structure) -> Any:
 
 
 def _fixed_charges(structure: Structure, constrained: bool) -> Any:
-    force_field = app.ForceField("amber99sb.xml", "tip3p.xml")
+    forces = structure.system.getForces()
+    implicit = any(isinstance(force, openmm.AmoebaGeneralizedKirkwoodForce) for force in forces)
+    force_field = app.ForceField("amber99sb.xml", "amber99_obc.xml" if implicit else "tip3p.xml")
     options: dict[str, Any] = {"nonbondedMethod": app.NoCutoff}
     if (box := structure.topology.getPeriodicBoxVectors()) is not None:
         width = min(box[n][n].value_in_unit(unit.nanometer) for n in range(3))
