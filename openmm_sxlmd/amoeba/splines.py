@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from ..simd.jit import WIDTH, inline, kernel, subroutine
 from ..simd.lanes import floor, total, where
-from ..simd.lanes import lane as in_lane
 from ..simd.memory import (
     gather,
     load,
@@ -263,29 +262,6 @@ def _curvature(p: Table, w: Table, along_z: int) -> Matrix:
     xz, yz, zz = _slope(p, w, along_z + 1)
     xx, xy, yy = _down(p, w, P20, along_z), _down(p, w, P11, along_z), _down(p, w, P02, along_z)
     return symmetric(xx, xy, xz, yy, yz, zz)
-
-
-@inline
-def _potential(grid: Table, ny: int, stencils: Stencils, slot: int) -> tuple:
-    """The potential at a single site, and its first two derivatives by u."""
-    c, corners, offsets = stencils.polynomials.reshape(-1), stencils.corners, stencils.offsets
-    a, b = _five_weights(c, offsets[X, slot]), _five_weights(c, offsets[Y, slot])
-    w = _five_weights(c, offsets[Z, slot])
-    by_x = by_y = scale(0.0, w)
-    xy = by_x[0]
-    for i in range(SPLINE_ORDER):
-        x, q = _wrapped(corners[X, slot] + i, len(grid)), scale(0.0, w)
-        for j in range(SPLINE_ORDER):
-            row = load8(grid, (x, _wrapped(corners[Y, slot] + j, ny), corners[Z, slot]))
-            q = axpy(row, (in_lane(b[0], j), in_lane(b[1], j), in_lane(b[2], j)), q)
-        here = in_lane(a[0], i), in_lane(a[1], i), in_lane(a[2], i)
-        by_x, by_y, xy = axpy(q[0], here, by_x), axpy(here[0], q, by_y), xy + here[1] * q[1]
-    xx, xz, yy = total(by_x[2] * w[0]), total(by_x[1] * w[1]), total(by_y[2] * w[0])
-    return (
-        total(by_x[0] * w[0]),
-        (total(by_x[1] * w[0]), total(by_y[1] * w[0]), total(by_x[0] * w[1])),
-        symmetric(xx, total(xy * w[0]), xz, yy, total(by_y[1] * w[1]), total(by_x[0] * w[2])),
-    )
 
 
 @inline
