@@ -38,11 +38,15 @@ def wait_until(condition):
 
 
 def assert_whole(out):
-    """Each sample is there once, and water binds the ion by about 2 x 91 kcal/mol."""
+    """Each sample is there once, and linear response gives the ion's -91 kcal/mol."""
     for window in WINDOWS:
         np.testing.assert_allclose([row[0] for row in saved(out, window)], 0.15 * np.arange(7))
-    at_nodes = np.array([row[3] for row in saved(out, WINDOWS[-1])])
-    assert np.mean(at_nodes[:, -1] - at_nodes[:, 0]) / 4.184 == pytest.approx(-180, abs=30)
+    # The mean energies of charging at both ends add up to twice the free energy. That at the
+    # uncharged end is not zero, since the water's dipoles respond at once. The first sample of
+    # each window is the charged start.
+    ends = [np.array([row[3] for row in saved(out, window)[1:]]) for window in WINDOWS[1:]]
+    charging = sum(np.mean(at_nodes[:, -1] - at_nodes[:, 0]) for at_nodes in ends)
+    assert charging / 4.184 == pytest.approx(-180, abs=30)
     assert json.loads((out / "summary.json").read_text())["solute"] == "Na+"
 
 
