@@ -173,8 +173,9 @@ def set_position(value):
 
 def destabilize(_, integrator):
     """As if the spectrum had grown past the limit since it was measured."""
-    dynamics = driver_of(integrator)
-    dynamics.scheme = dynamics.scheme._replace(k=1.2 * dynamics.scheme.k)
+    motion = driver_of(integrator).motion
+    motion.k *= 1.2
+    motion._numbers[0] = motion.k  # the kernel's copy
 
 
 @pytest.mark.filterwarnings("ignore:The induced dipoles")
