@@ -1,10 +1,11 @@
 """The threads that run the kernels.
 
 A `Program` is a list of phases. Each phase is cut into parts, and starts once the phases that it
-needs are complete. A free thread takes the next part of the first phase that is ready, so the pair
-passes fill the waits of the mesh. Every buffer belongs to a part and not to a thread, so the result
-does not depend on who ran what. Numba's own pool would put a barrier after each loop, and its
-workers would hold the cores while OpenMM's need them; these yield, and soon sleep.
+needs are complete. A free thread takes a part of the first phase that is ready, so the pair passes
+fill the waits of the mesh. It prefers the same parts each time, whose data are still in its cache.
+Every buffer belongs to a part and not to a thread, so the result does not depend on who ran what.
+Numba's own pool would put a barrier after each loop, and its workers would hold the cores while
+OpenMM's need them; these yield, and soon sleep.
 
 One more program may run in the background. The workers turn to it whenever they would be idle, as
 they are while the leading thread runs Python.
@@ -26,13 +27,13 @@ from .native import ARGUMENT_WORDS, call_c, call_kernel, exchange, fetch_add, re
 
 # Words of a program: a header, then a row for each phase. Rows are cache lines apart.
 _ROW = 16
-_PHASES, _FINISHED, _FAILED = range(3)
-_PARTS, _NEEDS, _RECORDS, _CALLS, _TAKEN, _DONE = range(6)
+_PHASES, _THREADS, _FINISHED, _FAILED, _RUNS, _DESK = range(6)
+_PARTS, _NEEDS, _RECORDS, _CALLS, _CLAIMS, _TAKEN, _DONE = range(7)
 _RECORD_BYTES = 8 * (1 + ARGUMENT_WORDS)
 # Rows of the board that the workers watch: C functions, two desks, then a row for each worker.
 _FOREGROUND, _BACKGROUND, _SEATS = 1, 2, 3
 _YIELD, _ACQUIRE, _RELEASE = range(3)
-_PROGRAM, _HELPERS, _INSIDE = 0, 1, 8
+_PROGRAM, _HELPERS, _INSIDE, _OCCUPIED = 0, 1, 8, 9
 _LOCK, _ASLEEP = range(2)
 _MOST_THREADS = 256
 _YIELDS_BEFORE_SLEEP = 5000  # a few milliseconds, which bridges OpenMM's share of a small step
@@ -64,16 +65,26 @@ def _row(table: int, number: int) -> int:
 
 
 @inline
-def _run_one_part(program: int) -> bool:
+def _claim(program: int, phase: int, thread: int) -> int:
+    """The first free part from the thread's own on. A claim is the number of the program's run."""
+    parts, run = read(phase, _PARTS), read(program, _RUNS)
+    part = parts * thread // read(program, _THREADS) % parts
+    while exchange(read(phase, _CLAIMS), part, run) == run:
+        part = (part + 1) % parts
+    return part
+
+
+@inline
+def _run_one_part(program: int, thread: int) -> bool:
     finished = read(program, _FINISHED)
     for number in range(read(program, _PHASES)):
         phase = _row(program, number + 1)
         parts = read(phase, _PARTS)
         if read(phase, _NEEDS) & ~finished or read(phase, _TAKEN) >= parts:
             continue
-        part = fetch_add(phase, _TAKEN, 1)
-        if part >= parts:
+        if fetch_add(phase, _TAKEN, 1) >= parts:
             continue
+        part = _claim(program, phase, thread)
         for call in range(read(phase, _CALLS)):
             record = read(phase, _RECORDS) + call * _RECORD_BYTES
             if not read(program, _FAILED) and call_kernel(record, part):
@@ -90,11 +101,11 @@ def _is_wanted(desk: int, seat: int) -> bool:
 
 
 @inline
-def _help_at(desk: int) -> bool:
+def _help_at(desk: int, seat: int) -> bool:
     """The leader does not return, and so free the program, while anyone is inside."""
     fetch_add(desk, _INSIDE, 1)
     program = read(desk, _PROGRAM)
-    helped = program != 0 and _run_one_part(program)
+    helped = program != 0 and _run_one_part(program, seat + 1)
     fetch_add(desk, _INSIDE, -1)
     return helped
 
@@ -110,7 +121,8 @@ def _serve(board: int, seat: int) -> None:
         idle = 0
         while idle < _YIELDS_BEFORE_SLEEP:
             in_front = _is_wanted(front, seat)
-            if (in_front and _help_at(front)) or (_is_wanted(back, seat) and _help_at(back)):
+            helped = in_front and _help_at(front, seat)
+            if helped or (_is_wanted(back, seat) and _help_at(back, seat)):
                 idle = 0
                 continue
             idle = 0 if in_front else idle + 1
@@ -119,33 +131,46 @@ def _serve(board: int, seat: int) -> None:
         call_c(read(board, _ACQUIRE), read(own, _LOCK), 1)
 
 
-@kernel
-def _post(board: int, desk: int, program: int, helpers: int) -> None:
-    """Start a program afresh, and offer it to that many workers."""
+@inline
+def _post(board: int, desk: int, program: int) -> None:
+    """Start a program afresh, and offer it to the workers. If the desk is taken, it runs alone."""
     exchange(program, _FINISHED, 0)
     exchange(program, _FAILED, 0)
+    fetch_add(program, _RUNS, 1)
     for number in range(read(program, _PHASES)):
         exchange(_row(program, number + 1), _TAKEN, 0)
         exchange(_row(program, number + 1), _DONE, 0)
-    if helpers:
-        exchange(_row(board, desk), _HELPERS, helpers)
-        exchange(_row(board, desk), _PROGRAM, program)
-    for seat in range(helpers):
-        own = _row(board, _SEATS + seat)
-        if exchange(own, _ASLEEP, 0):
-            call_c(read(board, _RELEASE), read(own, _LOCK), 0)
+    helpers = read(program, _THREADS) - 1
+    if helpers and not exchange(desk, _OCCUPIED, 1):
+        exchange(program, _DESK, desk)
+        exchange(desk, _HELPERS, helpers)
+        exchange(desk, _PROGRAM, program)
+        for seat in range(helpers):
+            own = _row(board, _SEATS + seat)
+            if read(own, _ASLEEP) and exchange(own, _ASLEEP, 0):
+                call_c(read(board, _RELEASE), read(own, _LOCK), 0)
 
 
 @kernel
-def _lead(board: int, desk: int, program: int, helpers: int) -> int:
-    """Work on a posted program until it is finished, and take it down."""
+def _start(board: int, program: int) -> None:
+    _post(board, _row(board, _BACKGROUND), program)
+
+
+@kernel
+def _lead(board: int, program: int, started: int) -> int:
+    """Work on a program until it is finished. Return the phase that failed, from 1, or else 0."""
+    if not started:
+        _post(board, _row(board, _FOREGROUND), program)
     while read(program, _FINISHED) != (1 << read(program, _PHASES)) - 1:
-        if not _run_one_part(program):
+        if not _run_one_part(program, 0):
             call_c(read(board, _YIELD), 0, 0)
-    if helpers:
-        exchange(_row(board, desk), _PROGRAM, 0)
-        while read(_row(board, desk), _INSIDE):
+    desk = read(program, _DESK)
+    if desk:
+        exchange(program, _DESK, 0)
+        exchange(desk, _PROGRAM, 0)
+        while read(desk, _INSIDE):
             call_c(read(board, _YIELD), 0, 0)
+        exchange(desk, _OCCUPIED, 0)
     return read(program, _FAILED)
 
 
@@ -153,7 +178,6 @@ class _Team:
     """The process's workers. They never take the GIL, and sleep on Python's C-level locks."""
 
     def __init__(self) -> None:
-        self.taken = {desk: threading.Lock() for desk in (_FOREGROUND, _BACKGROUND)}
         self.hiring = threading.Lock()
         self.workers = 0
         self.board = aligned_zeros((_SEATS + _MOST_THREADS, _ROW), np.int64)
@@ -170,37 +194,18 @@ class _Team:
             self.board[0, word] = ctypes.cast(function, ctypes.c_void_p).value
 
     def hire(self, workers: int) -> None:
-        for function in (_post, _lead):
-            machine_code(function, (0, 0, 0, 0))
-        while self.workers < workers:
-            machine_code(_serve, (0, 0))
-            allocate = ctypes.PYFUNCTYPE(ctypes.c_void_p)
-            lock = allocate(("PyThread_allocate_lock", ctypes.pythonapi))()
-            ctypes.pythonapi.PyThread_acquire_lock(ctypes.c_void_p(lock), 1)
-            self.board[_SEATS + self.workers, _LOCK] = lock
-            threading.Thread(target=self._work, args=(self.workers,), daemon=True).start()
-            self.workers += 1
+        with self.hiring:
+            while self.workers < workers:
+                machine_code(_serve, (0, 0))
+                allocate = ctypes.PYFUNCTYPE(ctypes.c_void_p)
+                lock = allocate(("PyThread_allocate_lock", ctypes.pythonapi))()
+                ctypes.pythonapi.PyThread_acquire_lock(ctypes.c_void_p(lock), 1)
+                self.board[_SEATS + self.workers, _LOCK] = lock
+                threading.Thread(target=self._work, args=(self.workers,), daemon=True).start()
+                self.workers += 1
 
     def _work(self, seat: int) -> None:
         _serve(self.address, seat)
-
-    def post(self, desk: int, program: int, helpers: int) -> int:
-        """Return how many workers may help. Whoever finds the desk taken does its program alone."""
-        if self.workers < helpers:
-            with self.hiring:
-                self.hire(helpers)
-        if helpers and not self.taken[desk].acquire(blocking=False):
-            helpers = 0
-        _post(self.address, desk, program, helpers)
-        return helpers
-
-    def join(self, desk: int, program: int, helpers: int) -> int:
-        """Return the number of the phase that failed, counted from 1, or else 0."""
-        try:
-            return _lead(self.address, desk, program, helpers)
-        finally:
-            if helpers:
-                self.taken[desk].release()
 
 
 _team = _Team()
@@ -242,51 +247,57 @@ def _record(function: Any, *arguments: Any) -> list[int]:
 class Program:
     """Phases bound to their arrays, which must from then on be changed in place."""
 
+    _started = False
+
     def __init__(self, phases: Sequence[Phase], threads: int) -> None:
-        _team.hire(0)
+        machine_code(_start, (0, 0))
+        machine_code(_lead, (0, 0, 0))
         self._phases, self._helpers = phases, threads - 1
         self._table = aligned_zeros((1 + len(phases), _ROW), np.int64)
         self._address = self._table.ctypes.data
-        self._table[0, _PHASES] = len(phases)
-        self._records = []
-        self._posted: tuple[int, int, int] | None = None
+        self._table[0, :2] = len(phases), threads
+        self._arrays = []
         names = [phase.name for phase in phases]
         for row, phase in zip(self._table[1:], phases, strict=True):
             records = np.zeros((len(phase.calls), 1 + ARGUMENT_WORDS), np.int64)
             for record, call in zip(records, phase.calls, strict=True):
                 words = _record(*call)
                 record[: len(words)] = words
-            self._records.append(records)
+            claims = np.zeros(phase.parts, np.int64)
+            self._arrays += [records, claims]
             needs = sum(1 << names.index(name) for name in phase.needs)
-            row[:4] = phase.parts, needs, records.ctypes.data, len(records)
+            row[:5] = phase.parts, needs, records.ctypes.data, len(records), claims.ctypes.data
 
     def __call__(self) -> None:
-        self._run()
+        if self._started or _team.workers < self._helpers:
+            self._get_ready()
+        if failed := _lead(_team.address, self._address, 0):
+            raise self._failure(failed)
 
-    def _run(self) -> None:
-        try:
-            self._post(_FOREGROUND)
-        finally:
-            self.finish()
+    _run = __call__  # which a profiler leaves alone
 
     def start(self) -> None:
         """Let idle workers run the program. Keep off its arrays until `finish`."""
-        self._post(_BACKGROUND)
-
-    def _post(self, desk: int) -> None:
-        self.finish()
-        self._posted = desk, self._address, _team.post(desk, self._address, self._helpers)
+        if self._started or _team.workers < self._helpers:
+            self._get_ready()
+        self._started = True
+        _start(_team.address, self._address)
 
     def finish(self) -> None:
         """Do what is left of a started program, and wait for the workers' share of it."""
-        posted, self._posted = self._posted, None
-        if posted is not None and (failed := _team.join(*posted)):
-            raise IndexError(f"a kernel of the phase {self._phases[failed - 1].name!r} failed")
+        started, self._started = self._started, False
+        if started and (failed := _lead(_team.address, self._address, 1)):
+            raise self._failure(failed)
 
-    def __del__(self) -> None:
-        """The workers must not outlive the arrays."""
-        if getattr(self, "_posted", None) is not None:
-            self.finish()
+    __del__ = finish  # the workers must not outlive the arrays
+
+    def _get_ready(self) -> None:
+        """A forked process has lost its workers, so they are hired as they are needed."""
+        self.finish()
+        _team.hire(self._helpers)
+
+    def _failure(self, phase: int) -> IndexError:
+        return IndexError(f"a kernel of the phase {self._phases[phase - 1].name!r} failed")
 
     @property
     def kernels(self) -> list[Any]:

@@ -27,15 +27,16 @@ _PHASE_OF = {
     "split_pairs": "neighbor lists",
     "valence": "valence terms and inner steps",
     "latent": "motion of the dipoles",
+    "solvent": "implicit solvent",
+    "extrapolated": "extrapolation",
 }
-_RARER = {"solvent": "implicit solvent", "extrapolated": "extrapolation"}
 _OPENMM = ("_run_program", "get_state", "vectors_of", "_set_positions", "_set_velocities")
 _DISSECTED_STEPS = 15  # which outlast a neighbor list
 
 
 def _phase_of(kernel: Any) -> str:
-    names, known = (kernel.__name__, *reversed(kernel.__module__.split("."))), _PHASE_OF | _RARER
-    return next((known[name] for name in names if name in known), _REST)
+    names = kernel.__name__, *reversed(kernel.__module__.split("."))
+    return next((_PHASE_OF[name] for name in names if name in _PHASE_OF), _REST)
 
 
 def _timed(owner: Any, name: str, seconds: Any, key: Callable[..., Any]) -> Any:
@@ -84,7 +85,7 @@ def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, flo
     """
     seconds: defaultdict[Any, float] = defaultdict(float)
     with ExitStack() as stack:
-        stack.enter_context(_timed(team, "_lead", seconds, lambda *words: words[2]))
+        stack.enter_context(_timed(team, "_lead", seconds, lambda *words: words[1]))
         for owner, name in [(Storage, "write"), *((visit, name) for name in _OPENMM)]:
             stack.enter_context(_timed(owner, name, seconds, lambda *_: "OpenMM"))
         total = sum(runner.turn() for _ in range(turns)) * runner.steps
@@ -100,6 +101,6 @@ def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, flo
             shares[_REST] += spent / total
         for kernel, weight in alone[program].items():
             share = spent / total * weight / alone[program].total()
-            shares[_phase_of(kernel)] = shares.get(_phase_of(kernel), 0.0) + share
+            shares[_phase_of(kernel)] += share
             unshared += share * (kernel in serial)
-    return shares, unshared
+    return {name: share for name, share in shares.items() if share}, unshared
