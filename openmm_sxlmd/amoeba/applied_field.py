@@ -6,11 +6,14 @@ A quadrupole feels only a field's gradient. The torque d x E turns an atom's fra
 import numpy as np
 
 from ..latent.model import Array
-from ..simd.jit import kernel
+from ..simd.jit import WIDTH, kernel
+from ..simd.lanes import total, where
+from ..simd.memory import gather, gather3, rows_between
 from ..simd.team import Phase, Program
-from .frames import NO_AXES, frame_forces, frame_of
+from .frames import frames_of, share_out
+from .search import first_lanes
 from .sums import Shares, collect_forces
-from .vectors import Table, add, axpy, cross, dot, put_vector, scale, sub, vector_at
+from .vectors import Table, axpy, cross, dot, scale, vector_at
 
 
 @kernel
@@ -18,20 +21,15 @@ def pull_multipoles(
     _: int, positions: Table, frames: Table, moments: Table, field: Table, shares: Table, out: Table
 ) -> None:
     """`moments` has each atom's charge and local dipole. The energy goes to out[0]."""
-    E, energy = vector_at(field, 0, 0), 0.0
-    for atom in range(len(positions)):
-        frame, charge = frame_of(positions, frames, atom), moments[atom, 0]
-        (x, y, z), (dx, dy, dz) = frame.axes, vector_at(moments, atom, 1)
+    E, energy, count = vector_at(field, 0, 0), 0.0, len(positions)
+    for start in range(0, count, WIDTH):
+        atoms = rows_between(start, count, start)
+        frame, (charge, dx, dy, dz) = frames_of(positions, frames, atoms), gather(moments, atoms, 0)
+        x, y, z = frame.axes
         dipole = axpy(dx, x, axpy(dy * frame.handedness, y, scale(dz, z)))
-        energy -= dot(E, axpy(charge, vector_at(positions, atom, 0), dipole))
-        force = scale(charge, E)
-        if frames[atom, 0] != NO_AXES:
-            on_z, on_x, on_y = frame_forces(frame, frames[atom, 0], cross(dipole, E))
-            force = sub(force, add(on_z, add(on_x, on_y)))
-            put_vector(shares, 4 * atom + 1, 0, on_z)
-            put_vector(shares, 4 * atom + 2, 0, on_x)
-            put_vector(shares, 4 * atom + 3, 0, on_y)
-        put_vector(shares, 4 * atom, 0, force)
+        along = dot(E, axpy(charge, gather3(positions, atoms, 0), dipole))
+        energy -= total(where(first_lanes(count - start), along, 0.0))
+        share_out(frame, atoms, scale(charge, E), cross(dipole, E), shares)
     out[0] = energy
 
 
@@ -44,7 +42,7 @@ class AppliedField:
         shares = Shares.to(np.column_stack([np.arange(count), frames[:, 1:]]))
         inputs = self._positions, frames, self._moments, self._field
         calls = [
-            (pull_multipoles, *inputs, shares.forces, self._energy),
+            (pull_multipoles, *inputs, shares.forces.reshape(-1, 12), self._energy),
             (collect_forces, 1, shares, self._forces),
         ]
         self._program = Program([Phase("field", 1, calls)], 1)

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..simd.jit import WIDTH, inline, kernel
 from ..simd.lanes import below, inverse_sqrt, join, splat, total, where
 from ..simd.memory import (
     add_totals,
-    append,
     gather,
     load,
     rows_at,
@@ -15,8 +16,10 @@ from ..simd.memory import (
     with_columns,
     zeros,
 )
+from ..simd.packing import append
 from ..simd.team import share
 from .cell import Cell, Period, nearest_image, period_of
+from .groups import TAG, Groups, arms_from, first_mask, stage_group, view_from
 from .pair import Multipole, Radial, dipole_pair, ewald, multipole_pair
 from .search import Exclusions, Lists, Order, close_list, first_lanes, owns
 from .sites import (
@@ -60,7 +63,7 @@ def split_pairs(
     order: Order,
     points: Table,
     space: Space,
-    listed: Lists,
+    groups: Groups,
     covalent: Exclusions,
     far: Lists,
     near: NearPairs,
@@ -71,37 +74,41 @@ def split_pairs(
     A pair is near if it is covalent, or if r^2 is below the product of its points' tags. Covalent
     pairs, and those within the preconditioner's reach, are also listed in `close`.
     """
-    count, period, cutoff2 = len(order.atoms), period_of(space.cell), space.ewald[0] ** 2
-    candidates, partners, pairs = listed.partners[part], far.partners[part], near.pairs[part]
+    count, period, cutoff = len(order.atoms), period_of(space.cell), space.ewald[0]
+    stage, partners, pairs = groups.stages[part], far.partners[part], near.pairs[part]
     first, last = share(count, part, len(near.counts))
-    neighbors, reach2 = close.partners[part], space.ewald[2] ** 2
-    least2, stop, near_stop, close_stop = space.ewald[3] ** 2, 0, 0, 0
-    for slot in range(first, last):
-        here, tag = (points[slot, 0], points[slot, 1], points[slot, 2]), points[slot, 3]
-        start, end, none = stop, listed.spans[slot, 1], zeros(pairs)
-        close.spans[slot, 0] = close_stop
-        for n in range(listed.spans[slot, 0], end, WIDTH):
-            x, y, z, tags = gather(with_columns(points, 4), rows_at(candidates, n), 0)
-            r = nearest_image(sub((x, y, z), here), period)
-            r2, others = dot(r, r), load(candidates, n)
-            inside = ~(below(cutoff2, r2) | below(r2, least2)) & first_lanes(end - n)
-            damped = below(r2, tag * tags)
-            stop += append(partners, stop, others, inside & ~damped)
-            store(pairs, (0, near_stop), none + slot)
-            store(pairs, (2, near_stop), none)
-            near_stop += append(pairs, (1, near_stop), others, inside & damped)
-            close_stop += append(neighbors, close_stop, others, inside & below(r2, reach2))
-        far.spans[slot, 0], far.spans[slot, 1] = start, stop
-        stop = close_list(partners, stop, count)
-        atom = order.atoms[slot]
-        for entry in range(covalent.starts[atom], covalent.starts[atom + 1]):
-            other = order.slots[covalent.partners[entry]]
-            pairs[0, near_stop], pairs[1, near_stop] = slot, other
-            pairs[2, near_stop] = covalent.labels[entry]
-            neighbors[close_stop], owned = other, owns(slot, other, count)
-            near_stop, close_stop = near_stop + owned, close_stop + owned
-        close.spans[slot, 1] = close_stop
-        close_stop = close_list(neighbors, close_stop, count)
+    neighbors, reach2, least2 = close.partners[part], space.ewald[2] ** 2, space.ewald[3] ** 2
+    stop, near_stop, close_stop, none = 0, 0, 0, zeros(pairs)
+    while first < last:
+        group = stage_group(groups, part, first, points, period)
+        for slot in range(first, group.end):
+            view, mask = view_from(points, slot, group, cutoff, period), first_mask(group, slot)
+            far.spans[slot, 0], close.spans[slot, 0], near_start = stop, close_stop, near_stop
+            tag = points[slot, 3]
+            for vector in range(np.uint64(len(group.candidates) // WIDTH)):
+                n = WIDTH * np.int64(vector)
+                r, others = arms_from(view, stage, n, period), load(group.candidates, n)
+                r2 = dot(r, r)
+                outside = below(cutoff * cutoff, r2) | below(r2, least2)
+                inside = group.masks[mask + vector] & ~outside
+                damped = below(r2, tag * load(stage, (TAG, n)))
+                stop += append(partners, stop, others, inside & ~damped)
+                near_stop += append(pairs, (1, near_stop), others, inside & damped)
+                close_stop += append(neighbors, close_stop, others, inside & below(r2, reach2))
+            for place in range(near_start, near_stop + 1, WIDTH):
+                store(pairs, (0, place), none + slot)
+                store(pairs, (2, place), none)
+            atom = order.atoms[slot]
+            for entry in range(covalent.starts[atom], covalent.starts[atom + 1]):
+                other = order.slots[covalent.partners[entry]]
+                pairs[0, near_stop], pairs[1, near_stop] = slot, other
+                pairs[2, near_stop] = covalent.labels[entry]
+                neighbors[close_stop], owned = other, owns(slot, other, count)
+                near_stop, close_stop = near_stop + owned, close_stop + owned
+            far.spans[slot, 1], close.spans[slot, 1] = stop, close_stop
+            stop = close_list(partners, stop, count)
+            close_stop = close_list(neighbors, close_stop, count)
+        first = group.end
     close_list(pairs[0], near_stop, count)
     close_list(pairs[1], near_stop, count)
     store(pairs, (2, near_stop), zeros(pairs))

@@ -15,50 +15,78 @@ sum that is perpendicular to z:
 from typing import NamedTuple
 
 from ..simd.jit import inline
-from .vectors import Matrix, Real, Table, Vector, add, axpy, cross, dot, scale, sub, unit, vector_at
+from ..simd.lanes import below, inverse_sqrt, where
+from ..simd.memory import gather, gather3, rows_in, scatter, with_columns, zeros
+from .vectors import Matrix, Real, Table, Vector, add, axpy, cross, dot, scale, sub
 
 Z_THEN_X, BISECTOR, Z_BISECT, THREE_FOLD, Z_ONLY, NO_AXES = range(6)
 
 Arm = tuple[Vector, Real]
 
 
-class Frame(NamedTuple):
+class Frames(NamedTuple):
+    """Those of WIDTH atoms, with one in each lane, in double precision."""
+
     axes: Matrix  # a row an axis
     handedness: Real  # -1 at a mirrored chiral center
     arms: tuple[Arm, Arm, Arm]  # to the z, x and y atoms: direction and inverse length
     z_inverse_length: Real
     x_sum: Vector
+    kinds: Real
 
 
 @inline
-def _arm(positions: Table, atom: int, other: int) -> Arm:
-    if other < 0:
-        return (0.0, 0.0, 0.0), 0.0
-    return unit(sub(vector_at(positions, other, 0), vector_at(positions, atom, 0)))
+def _among(kinds: Real, first: int, last: int) -> int:
+    return below(first - 1, kinds) & below(kinds, last + 1)
 
 
 @inline
-def frame_of(positions: Table, frames: Table, atom: int) -> Frame:
-    kind = frames[atom, 0]
-    to_z = _arm(positions, atom, frames[atom, 1])
-    to_x = _arm(positions, atom, frames[atom, 2])
-    to_y = _arm(positions, atom, frames[atom, 3])
-    z_sum, x_sum = to_z[0], to_x[0]
-    if kind == BISECTOR:
-        z_sum = add(z_sum, to_x[0])
-    elif kind == THREE_FOLD:
-        z_sum = add(z_sum, add(to_x[0], to_y[0]))
-    elif kind == Z_BISECT:
-        x_sum = add(x_sum, to_y[0])
-    elif kind == Z_ONLY:
-        x_sum = (1.0, 0.0, 0.0) if abs(z_sum[0]) < 0.866 else (0.0, 1.0, 0.0)
-    elif kind == NO_AXES:
-        z_sum, x_sum = (0.0, 0.0, 1.0), (1.0, 0.0, 0.0)
-    z, z_inverse_length = unit(z_sum)
-    x, _ = unit(axpy(-dot(x_sum, z), z, x_sum))
+def _chosen(bits: int, v: Vector, otherwise: Vector) -> Vector:
+    x, y, z = otherwise
+    return where(bits, v[0], x), where(bits, v[1], y), where(bits, v[2], z)
+
+
+@inline
+def _unit(v: Vector) -> Arm:
+    inverse = inverse_sqrt(dot(v, v))
+    return scale(inverse, v), inverse
+
+
+@inline
+def _arm(v: Vector, others: Real) -> Arm:
+    """Zero where there is no such atom."""
+    inverse = where(below(others, 0), 0.0, inverse_sqrt(where(below(others, 0), 1.0, dot(v, v))))
+    return scale(inverse, v), inverse
+
+
+@inline
+def _along_z(kinds: Real) -> int:
+    """Where ux is part of the z axis."""
+    return _among(kinds, BISECTOR, BISECTOR) | _among(kinds, THREE_FOLD, THREE_FOLD)
+
+
+@inline
+def frames_of(positions: Table, frames: Table, atoms: tuple) -> Frames:
+    positions, frames, zero = with_columns(positions, 3), with_columns(frames, 4), zeros(positions)
+    here, (kinds, z_atoms, x_atoms, y_atoms) = (
+        gather3(positions, atoms, 0),
+        gather(frames, atoms, 0),
+    )
+    to_z = _arm(sub(gather3(positions, rows_in(frames, atoms, 1), 0), here), z_atoms)
+    to_x = _arm(sub(gather3(positions, rows_in(frames, atoms, 2), 0), here), x_atoms)
+    to_y = _arm(sub(gather3(positions, rows_in(frames, atoms, 3), 0), here), y_atoms)
+    z_sum = _chosen(_along_z(kinds), add(to_z[0], to_x[0]), to_z[0])
+    z_sum = _chosen(_among(kinds, THREE_FOLD, THREE_FOLD), add(z_sum, to_y[0]), z_sum)
+    z_sum = _chosen(_among(kinds, NO_AXES, NO_AXES), (0.0, 0.0, 1.0), z_sum)
+    x_sum = _chosen(_among(kinds, Z_BISECT, Z_BISECT), add(to_x[0], to_y[0]), to_x[0])
+    lab_x = where(below(z_sum[0] * z_sum[0], 0.866**2), 1.0, zero)
+    x_sum = _chosen(_among(kinds, Z_ONLY, NO_AXES), (lab_x, 1.0 - lab_x, zero), x_sum)
+    z, z_inverse_length = _unit(z_sum)
+    x, _ = _unit(axpy(-dot(x_sum, z), z, x_sum))
     y = cross(z, x)
-    mirrored = kind == Z_THEN_X and dot(y, to_y[0]) > 0.0
-    return Frame((x, y, z), -1.0 if mirrored else 1.0, (to_z, to_x, to_y), z_inverse_length, x_sum)
+    mirrored = _among(kinds, Z_THEN_X, Z_THEN_X) & below(0.0, dot(y, to_y[0]))
+    handedness = where(mirrored, -1.0, zero + 1.0)
+    return Frames((x, y, z), handedness, (to_z, to_x, to_y), z_inverse_length, x_sum, kinds)
 
 
 @inline
@@ -69,22 +97,26 @@ def _through_arm(pull: Vector, arm: Arm) -> Vector:
 
 
 @inline
-def frame_forces(frame: Frame, kind: int, torque: Vector) -> tuple[Vector, Vector, Vector]:
-    """The forces on the z, x and y atoms that do the work of `torque`, by the chain rule.
+def share_out(frames: Frames, atoms: tuple, force: Vector, torque: Vector, shares: Table) -> None:
+    """Write each atom's force, and those on its z, x and y atoms, to its row of `shares`.
 
-    The frame turns by z x dz about the transverse axes and by y . dx about z.
+    The last three do the work of `torque`: the frame turns by z x dz about the transverse axes,
+    and by y . dx about z.
     """
-    x, y, z = frame.axes
-    spin = 0.0 if kind == Z_ONLY else dot(torque, z) / dot(frame.x_sum, x)
+    (x, y, z), kinds, none = frames.axes, frames.kinds, (0.0, 0.0, 0.0)
+    torque = _chosen(_among(kinds, NO_AXES, NO_AXES), none, torque)
+    spin = where(_among(kinds, Z_ONLY, Z_ONLY), 0.0, dot(torque, z) / dot(frames.x_sum, x))
     on_x_sum = scale(spin, y)
-    on_z_sum = axpy(-dot(frame.x_sum, z), on_x_sum, cross(torque, z))
-    on_z_sum = scale(frame.z_inverse_length, on_z_sum)
-    on_x, on_y = on_x_sum, (0.0, 0.0, 0.0)
-    if kind == BISECTOR:
-        on_x = add(on_x, on_z_sum)
-    elif kind == THREE_FOLD:
-        on_x, on_y = add(on_x, on_z_sum), on_z_sum
-    elif kind == Z_BISECT:
-        on_y = on_x_sum
-    to_z, to_x, to_y = frame.arms
-    return _through_arm(on_z_sum, to_z), _through_arm(on_x, to_x), _through_arm(on_y, to_y)
+    on_z_sum = axpy(-dot(frames.x_sum, z), on_x_sum, cross(torque, z))
+    on_z_sum = scale(frames.z_inverse_length, on_z_sum)
+    on_x = _chosen(_along_z(kinds), add(on_x_sum, on_z_sum), on_x_sum)
+    on_y = _chosen(_among(kinds, Z_BISECT, Z_BISECT), on_x_sum, none)
+    on_y = _chosen(_among(kinds, THREE_FOLD, THREE_FOLD), on_z_sum, on_y)
+    to_z, to_x, to_y = frames.arms
+    on_z = _through_arm(on_z_sum, to_z)
+    on_x, on_y = _through_arm(on_x, to_x), _through_arm(on_y, to_y)
+    values = sub(force, add(on_z, add(on_x, on_y))) + on_z + on_x + on_y
+    rows = with_columns(shares, 12)
+    scatter(rows, atoms, 0, values[:4])
+    scatter(rows, atoms, 4, values[4:8])
+    scatter(rows, atoms, 8, values[8:])

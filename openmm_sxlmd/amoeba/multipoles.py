@@ -14,6 +14,7 @@ from ..latent.model import Array, Evaluation
 from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase, Program
 from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
+from .groups import Groups
 from .near_pairs import near_dipoles, near_multipoles
 from .neighbors import NeighborList, exclusions_of
 from .pme import FULL, Economy, Layer, Pme, Shape, shapes_under
@@ -127,6 +128,7 @@ class Multipoles:
         self.passes: Counter[int] = Counter()
         self.mobility = np.zeros(p.shape)
         self._meshes: dict[tuple[Shape, int], Pme] = {}
+        self._meshed: tuple[Any, ...] = ()  # the shapes and the box that the meshes are ready for
         self._economy, self._shapes = FULL, (p.grid, p.grid)
         x, residual, drive = np.zeros((3, *p.shape))
         self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
@@ -155,12 +157,11 @@ class Multipoles:
         self._sites = Sites(
             aligned_zeros((count + WIDTH, 16), dtype),
             aligned_zeros((count + WIDTH, 12), dtype),
-            np.zeros((count, 3)),
+            np.zeros((count, 4)),
         )
         self._preconditioner = Preconditioner(
             self.neighbors,
             self._sites.induced,
-            self.mobility,
             self._polarizabilities,
             reach,
             residual,
@@ -172,7 +173,7 @@ class Multipoles:
         self._totals = self._padded_totals[:count]
         self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]))
         self._energies, self._energy = np.zeros(parts + threads), math.nan
-        self._listed: Lists | None = None
+        self._listed: Groups | None = None
         self._programs: dict[tuple[Any, ...], Program] = {}
 
     def set_strengths(self, multipoles: Array, polarizabilities: Array) -> None:
@@ -202,7 +203,7 @@ class Multipoles:
 
     def free_meshes(self) -> None:
         """A mesh is made when it is first used, and kept until this call."""
-        self._meshes, self._programs, self._moved = {}, {}, True
+        self._meshes, self._meshed, self._programs, self._moved = {}, (), {}, True
 
     def keep_pairs_between(self, least: float, most: float) -> None:
         """To measure errors: of the pairs that are not covalent, count only those in this shell."""
@@ -231,16 +232,18 @@ class Multipoles:
 
         PRODUCT leaves out the permanent multipoles, so its residual is -A x.
         """
-        self._energies[:] = 0.0
-        if self._moved:
+        if task == FORCES:
+            self._energies.fill(0.0)
+        if self._moved and (meshed := (self._shapes, self.neighbors.box_bytes)) != self._meshed:
             for pme in self._active_meshes():
                 pme.set_box(self._space.cell.vectors)
+            self._meshed = meshed
         self.program(task, self._moved)()
         self._preconditioner.stale |= self._moved
         self._moved = False
         self.passes[task] += 1
         if task == FORCES:
-            self._energy = float(self._energies.sum())
+            self._energy = sum(self._energies.tolist())
             if self.parameters.cutoff and self._charge:  # a uniform background cancels it
                 volume = float(self._space.cell.vectors.diagonal().prod())
                 self._energy -= math.pi * self._charge**2 / (2 * volume * self.parameters.alpha**2)
@@ -282,7 +285,7 @@ class Multipoles:
 
     def permanent_dipoles(self) -> Array:
         """In the lab frame, as of the last pass."""
-        return self._sites.permanent_dipoles[self.neighbors.order.slots]
+        return self._sites.permanent_dipoles[self.neighbors.order.slots, :3]
 
     def permanent_quadrupoles(self) -> Array:
         """As traceless matrices in the lab frame, as of the last pass."""
@@ -291,20 +294,21 @@ class Multipoles:
         return np.stack([xx, xy, xz, xy, yy, yz, xz, yz, -xx - yy], axis=1).reshape(-1, 3, 3)
 
     def program(self, task: int, moved: bool) -> Program:
-        if self._listed is not self.neighbors.lists:
-            self._make_room(self.neighbors.lists)
+        if self._listed is not self.neighbors.groups:
+            self._make_room()
         if (key := (task, moved, self._shapes)) not in self._programs:
             self._programs[key] = Program(self._phases(task, moved), self._threads)
         return self._programs[key]
 
-    def _make_room(self, listed: Lists) -> None:
-        parts, capacity = listed.partners.shape
-        self._far = Lists(aligned_zeros((parts, capacity), np.int32), np.zeros_like(listed.spans))
+    def _make_room(self) -> None:
+        parts, count = self.neighbors.parts, self.neighbors.count
+        capacity, spans = self.neighbors.pair_room, np.zeros((count, 2), np.int64)
+        self._far = Lists(aligned_zeros((parts, capacity), np.int32), spans)
         capacity += len(self.parameters.covalent_pairs) + WIDTH
         pairs = aligned_zeros((parts, 3, capacity), np.int32)
         self._near = NearPairs(pairs, np.zeros(parts, np.int64), self._scales)
-        self._preconditioner.make_room(padded(capacity) + WIDTH * (len(listed.spans) // parts + 1))
-        self._listed, self._programs = listed, {}
+        self._preconditioner.make_room(padded(capacity) + WIDTH * (count // parts + 1))
+        self._listed, self._programs = self.neighbors.groups, {}
 
     def _phases(self, task: int, moved: bool) -> list[Phase]:
         near, threads, sites = self.neighbors, self._threads, self._sites
@@ -320,7 +324,7 @@ class Multipoles:
             prepare.append((rotate_multipoles, threads, *rotate))
             for pme in self._active_meshes():
                 prepare.append((find_stencils, threads, near.points, pme.mesh, pme.stencils))
-            split = near.lists, near.exclusions, self._far, self._near, self._preconditioner.close
+            split = near.groups, near.exclusions, self._far, self._near, self._preconditioner.close
             pairs.append((split_pairs, near.order, near.points, self._space, *split))
         prepare.append((place_dipoles, threads, order, x, int(self.parameters.direct), sites))
 
@@ -342,17 +346,17 @@ class Multipoles:
             phases += layer.phases("st"[n], spread, after="prepare")
             finish.append(gather)
         dipoles = self._atoms.stiffness, x, residual
-        finish.append((form_residual, order, totals, *dipoles, site_energies))
+        by_atom: list[tuple[Any, ...]] = [
+            (form_residual, near.order.slots, totals, *dipoles, site_energies)
+        ]
         if task == FORCES:
             frames = positions, self._atoms.frames, sites.permanent_dipoles
             finish.append((torques_to_forces, threads, order, *frames, totals, self._shares.forces))
+            by_atom.append((collect_forces, threads, self._shares, forces))
 
         phases.append(Phase("pairs", near.parts, pairs, ["prepare"]))
         phases.append(Phase("finish", threads, finish, [phase.name for phase in phases]))
-        if task == FORCES:
-            collect = (collect_forces, threads, self._shares, forces)
-            phases.append(Phase("collect", threads, [collect], ["finish"]))
-        return phases
+        return [*phases, Phase("collect", threads, by_atom, ["finish"])]
 
     def _on_mesh(self, task: int, n: int, layer: Layer, energies: Array) -> tuple[tuple, tuple]:
         """The calls that spread the n-th set of dipoles, and that gather its potential."""

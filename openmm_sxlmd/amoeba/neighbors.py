@@ -9,15 +9,13 @@ from ..simd.addressing import address_of
 from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase, Program
 from .cell import Cell, check_box
+from .groups import STAGE_ROWS, Groups, list_groups
 from .search import (
     Bins,
-    Candidates,
     Exclusions,
-    Lists,
     Order,
     Placement,
     bin_sites,
-    list_pairs,
     locate_sites,
     sort_sites,
     take_positions,
@@ -26,6 +24,7 @@ from .vectors import Table
 
 _FARTHEST = 1e7  # nm; float64 still resolves 1e-9 nm here
 NO_CUTOFF = 1e9
+_BINS_IN_REACH = 2.4, 2.4, 8.0  # so that a group in a liquid is about as tall as it is wide
 
 
 class Anchor(NamedTuple):
@@ -81,17 +80,19 @@ class NeighborList:
         self.points = aligned_zeros((count + WIDTH, 4), tags.dtype)
         self.windows = np.zeros((self.parts, 2), np.int64)
         self.anchor: Anchor | None = None
-        self.builds = 0
+        self.builds, self.box_bytes = 0, b""
         self._tags, self._skin = tags, skin
         self._reach, self._moves = np.zeros(1), np.zeros(threads)
         self._address, self._largest = np.zeros(1, np.int64), np.zeros(threads)
         self._slack, self._next_reach = 0.0, NO_CUTOFF
-        self._last_slots = count * np.arange(1, self.parts + 1) // self.parts - 1
-        room = padded(count) + WIDTH
-        self._candidates = Candidates(
-            aligned_zeros((self.parts, room), np.int32),
-            aligned_zeros((self.parts, room), np.int32),
-            aligned_zeros((self.parts, 4, room), tags.dtype),
+        room = padded(count) + 3 * WIDTH
+        self.groups = Groups(
+            np.zeros((self.parts, 0), np.int32),
+            np.zeros((count, 3), np.int64),
+            np.zeros((count, 3), tags.dtype),
+            np.zeros((self.parts, 2), np.int64),
+            aligned_zeros((self.parts, STAGE_ROWS, room), tags.dtype),
+            aligned_zeros((self.parts, 3, room), np.int32),
         )
         self._bins = Bins(
             np.ones((2, 3), np.int64),
@@ -99,15 +100,16 @@ class NeighborList:
             np.zeros(count, np.int32),
             np.zeros(2 * count + 2, np.int32),
             aligned_zeros((3, room), tags.dtype),
+            np.zeros((count, 3)),
         )
-        call = (locate_sites, placement, self.order, self.cell, self._bins.fractions, self.points)
+        call = (locate_sites, placement, self.order, self.cell, self._bins.anchored, self.points)
         take = (take_positions, self._address, placement.positions, self._largest.view(np.int64))
         phases = [
             Phase("take", threads, [take]),
             Phase("locate", threads, [(*call, self._moves)], ["take"]),
         ]
         self.locate = Program(phases, threads)
-        self._make_room(WIDTH)
+        self._make_room(0, WIDTH)
 
     @property
     def reach(self) -> float:
@@ -134,8 +136,9 @@ class NeighborList:
         self._address[0] = address_of(positions, self.count)
         if not self.periodic:
             self.cell.origin[0] = positions[0]
-        elif box.tobytes() != self.cell.vectors.tobytes() or not box[0, 0]:
+        elif box.tobytes() != self.box_bytes:
             check_box(box, self.cutoff)
+            self.box_bytes = box.tobytes()
             self.cell.vectors[:], self.cell.inverse[:] = box, np.tril(np.linalg.inv(box))
             self._choose_bins()
             if self.anchor is not None:
@@ -143,16 +146,17 @@ class NeighborList:
                 strain = np.linalg.solve(self.anchor.box, box)
                 self._slack = self.reach * np.linalg.norm(strain, -2) - self.cutoff
         self.locate()
-        if not all(largest < _FARTHEST for largest in self._largest.tolist()):
+        if not sum(self._largest.tolist()) < _FARTHEST:
             check_positions(positions)
 
     def _build(self, box: Table) -> None:
         self.anchor, anchor = None, Anchor(np.empty((self.count, 3)), box)
-        self._address[0], self._reach[0] = anchor.positions.ctypes.data, self._next_reach
+        self._address[0] = address_of(anchor.positions, self.count)
+        self._reach[0] = self._next_reach
         self.search()
-        needed = padded(max(self.lists.spans[self._last_slots, 1].tolist())) + WIDTH
-        if needed > self.lists.partners.shape[1]:
-            self._make_room(padded(needed + needed // 4))
+        entries, pairs = map(max, self.groups.needs.T.tolist())
+        if entries > self.groups.entries.shape[1] or pairs + WIDTH > self.pair_room:
+            self._make_room(entries + entries // 4, pairs + pairs // 4 + WIDTH)
             self.search()
         self.anchor, self._slack = anchor, self.reach - self.cutoff
         self.builds += 1
@@ -163,25 +167,23 @@ class NeighborList:
         if np.tril(box, -1).any():  # past half a skewed box, rounding may miss the nearest image
             reach = max(self.cutoff, min(reach, 0.5 * box.diagonal().min()))
         reach_in_fractions = reach * np.linalg.norm(self.cell.inverse, axis=0)
-        counts = np.maximum(np.floor(np.array([2, 2, 8]) / reach_in_fractions), 1.0)
+        counts = np.maximum(np.floor(_BINS_IN_REACH / reach_in_fractions), 1.0)
         while counts.prod() >= len(self._bins.starts):  # a near vacuum
             counts[counts.argmax()] = np.ceil(counts.max() / 2)
         self._next_reach = reach
         self._bins.shape[:] = counts, np.ceil(reach_in_fractions * counts)
 
-    def _make_room(self, capacity: int) -> None:
-        self.lists = Lists(
-            aligned_zeros((self.parts, capacity), np.int32), np.zeros((self.count, 2), np.int64)
-        )
-        space = self.order, self.cell, self._bins
-        output = self._candidates, self.lists, self.windows
-        pairs = (list_pairs, *space, self._reach, self.exclusions, *output)
+    def _make_room(self, entries: int, pairs: int) -> None:
+        """`pair_room` is enough for a `Lists` of any one part's pairs within reach."""
+        self.groups = self.groups._replace(entries=np.zeros((self.parts, entries), np.int32))
+        self.pair_room, space = padded(pairs), (self.order, self.cell, self._bins)
+        search = (list_groups, *space, self._reach, self.exclusions, self.groups, self.windows)
         threads, placement = self.threads, self.placement
         find_bins = (bin_sites, threads, placement, self.cell, self._bins, self._address)
         sort = (sort_sites, threads, placement, *space, self._tags, self.points)
         phases = [
             Phase("bin", threads, [find_bins]),
             Phase("sort", threads, [sort], ["bin"]),
-            Phase("list", self.parts, [pairs], ["sort"]),
+            Phase("list", self.parts, [search], ["sort"]),
         ]
         self.search = Program(phases, self.threads)

@@ -16,12 +16,18 @@ from ..simd.jit import WIDTH, aligned_zeros, inline, kernel
 from ..simd.lanes import below, inverse_sqrt, sqrt, where
 from ..simd.memory import (
     add_totals,
+    add_totals_twin,
     gather,
+    gather_twin,
     load,
     load8,
+    load_twin,
     rows_at,
     scatter_add,
+    scatter_add_twin,
+    splat_twin,
     store,
+    twin_rows_at,
     with_columns,
 )
 from ..simd.team import Phase, Program, share
@@ -29,12 +35,13 @@ from .cell import Cell, nearest_image, period_of
 from .neighbors import NeighborList
 from .pair import blend, coulomb, thole_loss
 from .search import Lists, first_lanes
-from .sites import POSITION, S
+from .sites import COULOMB, POSITION, S
 from .sums import clear_sums, merge_sums
-from .vectors import Table, Vector, axpy, dot, put_vector, quad, scale, sub, vector_at
+from .vectors import Real, Table, Vector, axpy, dot, put_vector, quad, scale, sub, vector_at
 
 REACH = 0.42  # nm: the first shell of neighbors, and three bonds along a chain
 _TAPER = 0.85  # of the reach, where the taper begins
+_HALF = WIDTH // 2
 _COLUMNS = 8  # a quad for each set of dipoles
 
 
@@ -58,8 +65,9 @@ class Couplings(NamedTuple):
 
     close: Lists
     tensors: Table  # by part: u and b as four vectors, for each vector of partners
-    vectors: Table  # by part: for each such vector, its slot and its place in the list
+    pieces: Table  # by part: for each piece of a slot's list, the slot and the place in the list
     counts: Table  # by part: how many there are
+    sets: int  # of dipoles; a piece has WIDTH / sets partners
     taper: Table  # the r^2 at which it begins, and that at which nothing is left
 
 
@@ -69,6 +77,7 @@ class Series(NamedTuple):
     drive: Table  # M times the residual
     value: Table
     fields: Table  # of `value`
+    alphas: Table  # the polarizabilities
 
 
 @kernel
@@ -76,14 +85,16 @@ def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) 
     sites, period = with_columns(induced, 12), period_of(cell)
     partners, spans = couplings.close.partners[part], couplings.close.spans
     tensors, inner, outer = couplings.tensors[part], couplings.taper[0], couplings.taper[1]
-    per_width, vectors, count = 1.0 / (outer - inner), couplings.vectors[part], 0
+    per_width, pieces, count = 1.0 / (outer - inner), couplings.pieces[part], 0
     first, last = share(len(spans), part, len(couplings.tensors))
     for slot in range(first, last):
         here, stop = (sites[slot, 0], sites[slot, 1], sites[slot, 2]), spans[slot, 1]
         own_thole, own_width = sites[slot, 3], sites[slot, S + 3]
         for n in range(spans[slot, 0], stop, WIDTH):
-            vectors[count, 0], vectors[count, 1] = slot, n
-            rows, count = rows_at(partners, n), count + 1
+            pieces[count, 0], pieces[count, 1] = slot, n
+            pieces[count + 1, 0], pieces[count + 1, 1] = slot, n + _HALF
+            rows = rows_at(partners, n)
+            count += 1 + (couplings.sets == 2 and n + _HALF < stop)
             x, y, z, thole = gather(sites, rows, POSITION)
             r = nearest_image(sub((x, y, z), here), period)
             inside = first_lanes(stop - n) & below(dot(r, r), outer)
@@ -106,69 +117,82 @@ def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) 
 
 
 @inline
-def _through(tensors: Table, n: int, d: Vector) -> Vector:
-    u = load(tensors, 4 * n), load(tensors, 4 * n + WIDTH), load(tensors, 4 * n + 2 * WIDTH)
-    return axpy(-dot(u, d), u, scale(load(tensors, 4 * n + 3 * WIDTH), d))
+def _through(u: Vector, b: Real, d: tuple) -> tuple:
+    return quad(axpy(-dot(u, d[:3]), u, scale(b, d[:3])))
 
 
 @inline
 def _couple(
-    tensors: Table, n: Any, dipoles: Table, slot: int, rows: tuple, column: int, sums: Table
+    tensors: Table, partners: Table, n: Any, dipoles: Table, slot: int, sums: Table
 ) -> None:
-    own = dipoles[slot, column], dipoles[slot, column + 1], dipoles[slot, column + 2]
-    theirs = gather(dipoles, rows, column)[:3]
-    to_own, to_others = _through(tensors, n, theirs), _through(tensors, n, own)
-    scatter_add(sums, rows, column, quad(to_others))
-    add_totals(sums, slot, column, quad(to_own))
+    rows, own = rows_at(partners, n), (dipoles[slot, 0], dipoles[slot, 1], dipoles[slot, 2])
+    u = load(tensors, 4 * n), load(tensors, 4 * n + WIDTH), load(tensors, 4 * n + 2 * WIDTH)
+    b, theirs = load(tensors, 4 * n + 3 * WIDTH), gather(dipoles, rows, 0)
+    scatter_add(sums, rows, 0, _through(u, b, own))
+    add_totals(sums, slot, 0, _through(u, b, theirs))
+
+
+@inline
+def _couple_both_sets(
+    tensors: Table, partners: Table, n: Any, dipoles: Table, slot: int, sums: Table
+) -> None:
+    rows, at = twin_rows_at(partners, n), 4 * (n & -WIDTH) + (n & _HALF)
+    x, y = load_twin(tensors, at), load_twin(tensors, at + WIDTH)
+    u, b = (x, y, load_twin(tensors, at + 2 * WIDTH)), load_twin(tensors, at + 3 * WIDTH)
+    own, theirs = splat_twin(dipoles, slot), gather_twin(dipoles, rows, 0)
+    scatter_add_twin(sums, rows, 0, _through(u, b, own))
+    add_totals_twin(sums, slot, 0, _through(u, b, theirs))
 
 
 @kernel
-def couple_dipoles(
-    part: int, sets: int, couplings: Couplings, dipoles: Table, all_sums: Table
-) -> None:
+def couple_dipoles(part: int, couplings: Couplings, dipoles: Table, all_sums: Table) -> None:
     dipoles, sums = with_columns(dipoles, _COLUMNS), with_columns(all_sums[part], _COLUMNS)
     partners, tensors = couplings.close.partners[part], couplings.tensors[part]
-    vectors = with_columns(couplings.vectors[part], 2)
-    # A slot has two or three vectors of partners, so a loop over each would often be mispredicted.
-    for vector in range(couplings.counts[part]):
-        slot, n = vectors[vector, 0], np.int64(vectors[vector, 1])
-        rows = rows_at(partners, n)
-        _couple(tensors, n, dipoles, slot, rows, 0, sums)
-        if sets == 2:
-            _couple(tensors, n, dipoles, slot, rows, 4, sums)
+    pieces = with_columns(couplings.pieces[part], 2)
+    # A slot has two or three pieces, so a loop over each slot's would often be mispredicted.
+    for piece in range(couplings.counts[part]):
+        slot, n = pieces[piece, 0], np.int64(pieces[piece, 1])
+        if couplings.sets == 2:
+            _couple_both_sets(tensors, partners, n, dipoles, slot, sums)
+        else:
+            _couple(tensors, partners, n, dipoles, slot, sums)
 
 
 @kernel
 def begin_series(
-    part: int, parts: int, order: Table, mobility: Table, x: Table, weight: Table, series: Series
+    part: int, parts: int, order: Table, alphas: Table, x: Table, weight: Table, series: Series
 ) -> None:
+    """Take in the residual x, and the polarizabilities `alphas`."""
     first, last = share(len(order), part, parts)
+    for slot in range(np.uint64(first), np.uint64(last)):
+        series.alphas[slot] = alphas[np.uint32(order[slot])]
     for n in range(len(x)):
-        for slot in range(first, last):
-            drive = scale(mobility[n, order[slot], 0], vector_at(x[n], order[slot], 0))
-            put_vector(series.drive, slot, 4 * n, drive)
-            put_vector(series.value, slot, 4 * n, scale(weight[0], drive))
+        residual, sign = x[n], (1.0 - 2.0 * n) / COULOMB
+        for slot in range(np.uint64(first), np.uint64(last)):
+            own = vector_at(residual, np.uint32(order[slot]), 0)
+            put_vector(series.drive, slot, 4 * n, scale(sign * series.alphas[slot], own))
+    for slot in range(first, last):
+        store(series.value, (slot, 0), weight[0] * load8(series.drive, (slot, 0)))
 
 
 @kernel
-def extend_series(
-    part: int, parts: int, order: Table, polarizabilities: Table, weight: Table, series: Series
-) -> None:
+def extend_series(part: int, parts: int, weight: Table, series: Series) -> None:
     """value = weight drive + N value."""
     drive, value = with_columns(series.drive, _COLUMNS), with_columns(series.value, _COLUMNS)
     fields = with_columns(series.fields, _COLUMNS)
-    first, last = share(len(order), part, parts)
-    for slot in range(first, last):
-        response = polarizabilities[order[slot]] * load8(fields, (slot, 0))
+    first, last = share(len(drive), part, parts)
+    for slot in range(np.uint64(first), np.uint64(last)):
+        response = series.alphas[slot] * load8(fields, (slot, 0))
         store(value, (slot, 0), weight[0] * load8(drive, (slot, 0)) + response)
 
 
 @kernel
-def end_series(part: int, parts: int, order: Table, series: Series, x: Table) -> None:
-    first, last = share(len(order), part, parts)
+def end_series(part: int, parts: int, slots: Table, series: Series, x: Table) -> None:
+    first, last = share(len(slots), part, parts)
     for n in range(len(x)):
-        for slot in range(first, last):
-            put_vector(x[n], order[slot], 0, vector_at(series.value, slot, 4 * n))
+        out = x[n]
+        for atom in range(np.uint64(first), np.uint64(last)):
+            put_vector(out, atom, 0, vector_at(series.value, np.uint32(slots[atom]), 4 * n))
 
 
 class Preconditioner:
@@ -178,20 +202,20 @@ class Preconditioner:
         self,
         neighbors: NeighborList,
         induced: Table,
-        mobility: Array,
         polarizabilities: Array,
         reach: float,
         residual: Array,
         drive: Array,
     ) -> None:
         self._neighbors, self._induced = neighbors, induced
-        self._mobility, self._polarizabilities = mobility, polarizabilities
+        self._polarizabilities = polarizabilities
         self.taper = np.array([_TAPER * reach, reach]) ** 2
         count, dtype = neighbors.count, induced.dtype
         self._series = Series(
             aligned_zeros((count, _COLUMNS), dtype),
             aligned_zeros((count + WIDTH, _COLUMNS), dtype),
             aligned_zeros((count, _COLUMNS), dtype),
+            np.zeros(count),
         )
         self._sums = aligned_zeros((neighbors.parts, count + WIDTH, _COLUMNS), dtype)
         self._residual, self._drive = residual, drive
@@ -202,9 +226,9 @@ class Preconditioner:
         partners = aligned_zeros((parts, capacity), np.int32)
         self.close = Lists(partners, np.zeros((count, 2), np.int64))
         tensors = aligned_zeros((parts, 4 * capacity), self._induced.dtype)
-        vectors = np.zeros((parts, capacity // WIDTH, 2), np.uint32)
-        counts = np.zeros(parts, np.int64)
-        self._couplings = Couplings(self.close, tensors, vectors, counts, self.taper)
+        pieces = np.zeros((parts, capacity // _HALF, 2), np.uint32)
+        counts, sets = np.zeros(parts, np.int64), len(self._drive)
+        self._couplings = Couplings(self.close, tensors, pieces, counts, sets, self.taper)
         self._programs: dict[tuple[Any, ...], Program] = {}
 
     def __call__(self, polynomial: tuple[float, ...]) -> None:
@@ -220,19 +244,19 @@ class Preconditioner:
         threads, order, windows = neighbors.threads, neighbors.order.atoms, neighbors.windows
         highest, *rest = (np.array([weight]) for weight in reversed(polynomial))
         sites: list[tuple[Any, ...]] = [
-            (begin_series, threads, order, self._mobility, self._residual, highest, series)
+            (begin_series, threads, order, self._polarizabilities, self._residual, highest, series)
         ]
         find = (find_couplings, self._induced, neighbors.cell, self._couplings)
         phases = [Phase("sites 0", threads, sites)]
         for n, weight in enumerate(rest, 1):
             pairs: list[tuple[Any, ...]] = [find] if self.stale and n == 1 else []
             pairs.append((clear_sums, sums, windows, neighbors.count))
-            pairs.append((couple_dipoles, len(self._drive), self._couplings, series.value, sums))
+            pairs.append((couple_dipoles, self._couplings, series.value, sums))
             phases.append(Phase(f"pairs {n}", neighbors.parts, pairs, [phases[-1].name]))
             sites = [
                 (merge_sums, threads, sums, windows, series.fields),
-                (extend_series, threads, order, self._polarizabilities, weight, series),
+                (extend_series, threads, weight, series),
             ]
             phases.append(Phase(f"sites {n}", threads, sites, [phases[-1].name]))
-        sites.append((end_series, threads, order, series, self._drive))
-        return phases
+        end = (end_series, threads, neighbors.order.slots, series, self._drive)
+        return [*phases, Phase("atoms", threads, [end], [phases[-1].name])]

@@ -1,4 +1,4 @@
-"""Kernels that sort sites in space and list the pairs within reach of each other.
+"""Kernels that sort sites in space, and follow them as they move.
 
 Sites are sorted into columns along the box's third vector, and a site's place in that order is its
 *slot*. Of two sites, the pair belongs to the one from which the other lies less than half way
@@ -6,21 +6,18 @@ round the cycle of slots. So every site has about as many partners, and the site
 only a window of slots that starts at their own.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..simd.addressing import vectors_at
 from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, floor
-from ..simd.memory import append, count_from, load, store, zeros
+from ..simd.lanes import floor
+from ..simd.memory import count_from, store
 from ..simd.team import share
-from .cell import Cell, Period, nearest_image, period_of
+from .cell import Cell, nearest_image, period_of
 from .vectors import (
     Table,
-    Vector,
-    add,
     axpy,
     dot,
     matrix_of,
@@ -31,11 +28,6 @@ from .vectors import (
     vector_at,
 )
 
-Range = tuple[int, int]
-_GROUP = 12
-_MARGIN = 1.001  # on a group's radius, for rounding
-_EVERYWHERE = 1e30
-_TURN = 3
 _MAGNITUDE = 2**63 - 1
 
 
@@ -58,6 +50,7 @@ class Bins(NamedTuple):
     homes: Table  # by atom: its bin
     starts: Table  # the first slot of each bin
     coordinates: Table  # (3, slots): the sorted sites
+    anchored: Table  # by slot: the fractions
 
 
 class Exclusions(NamedTuple):
@@ -78,22 +71,14 @@ class Lists(NamedTuple):
     spans: Table
 
 
-class Candidates(NamedTuple):
-    """By part: the sites that may pair with one group of slots, packed together."""
-
-    slots: Table
-    places: Table  # by slot: its place among the candidates, if it is one
-    rows: Table  # (4, place): x, y, z and the turn, which is the slot counted on round the cycle
-
-
 @inline
 def owns(slot: int, other: int, count: int) -> bool:
     ahead = other - slot if other > slot else other - slot + count
-    return ahead <= _half_way(slot, count)
+    return ahead <= half_way(slot, count)
 
 
 @inline
-def _half_way(slot: int, count: int) -> int:
+def half_way(slot: int, count: int) -> int:
     return count // 2 if 2 * slot < count else (count - 1) // 2
 
 
@@ -140,7 +125,7 @@ def locate_sites(
     placement: Placement,
     order: Order,
     cell: Cell,
-    fractions: Table,
+    anchored: Table,
     points: Table,
     moves: Table,
 ) -> None:
@@ -150,16 +135,15 @@ def locate_sites(
     first, last = share(len(order.atoms), part, len(moves))
     largest = 0.0
     for slot in range(first, last):
-        atom = order.atoms[slot]
-        site = _site(placement, atom, cell)
+        site = _site(placement, order.atoms[slot], cell)
         put_vector(points, slot, 0, site)
-        move = nearest_image(sub(site, times(to_space, vector_at(fractions, atom, 0))), period)
+        move = nearest_image(sub(site, times(to_space, vector_at(anchored, slot, 0))), period)
         largest = max(largest, dot(move, move))
     moves[part] = largest
 
 
 @inline
-def _bin_along(bins: Bins, atom: int, axis: int) -> int:
+def bin_along(bins: Bins, atom: int, axis: int) -> int:
     return max(
         0, min(int(bins.fractions[atom, axis] * bins.shape[0, axis]), bins.shape[0, axis] - 1)
     )
@@ -167,8 +151,8 @@ def _bin_along(bins: Bins, atom: int, axis: int) -> int:
 
 @inline
 def _bin(bins: Bins, atom: int) -> int:
-    column = _bin_along(bins, atom, 0) * bins.shape[0, 1] + _bin_along(bins, atom, 1)
-    return column * bins.shape[0, 2] + _bin_along(bins, atom, 2)
+    column = bin_along(bins, atom, 0) * bins.shape[0, 1] + bin_along(bins, atom, 1)
+    return column * bins.shape[0, 2] + bin_along(bins, atom, 2)
 
 
 @kernel
@@ -215,162 +199,5 @@ def sort_sites(
             slot, site = starts[homes[atom]], _site(placement, atom, cell)
             order.atoms[slot], order.slots[atom], points[slot, 3] = atom, slot, tags[atom]
             put_vector(points, slot, 0, site)
+            put_vector(bins.anchored, slot, 0, vector_at(bins.fractions, atom, 0))
             bins.coordinates[0, slot], bins.coordinates[1, slot], bins.coordinates[2, slot] = site
-
-
-@inline
-def _bins_in_reach(bins: Bins, low_atom: int, high_atom: int, axis: int) -> tuple[int, int]:
-    """The first bin within reach along an axis and the number of them, none counted twice."""
-    count, span = bins.shape[0, axis], bins.shape[1, axis]
-    first = _bin_along(bins, low_atom, axis) - span
-    length = _bin_along(bins, high_atom, axis) + span + 1 - first
-    if length >= count:
-        return 0, count
-    return (first if first >= 0 else first + count), length
-
-
-@inline
-def _point(xyz: Table, slot: int) -> Vector:
-    return xyz[0, slot], xyz[1, slot], xyz[2, slot]
-
-
-@inline
-def _points(xyz: Table, first: int) -> Vector:
-    return load(xyz, (0, first)), load(xyz, (1, first)), load(xyz, (2, first))
-
-
-@inline
-def _ball_around(xyz: Table, group: Range, period: Period) -> tuple[Vector, float]:
-    """A center and a radius that hold the sites of these slots."""
-    origin, middle, square = _point(xyz, group[0]), (0.0, 0.0, 0.0), 0.0
-    for slot in range(*group):
-        arm = nearest_image(sub(_point(xyz, slot), origin), period)
-        middle = axpy(1.0 / (group[1] - group[0]), arm, middle)
-    for slot in range(*group):
-        arm = sub(nearest_image(sub(_point(xyz, slot), origin), period), middle)
-        square = max(square, dot(arm, arm))
-    return add(origin, middle), math.sqrt(square)
-
-
-@inline
-def _find_candidates(
-    order: Order, bins: Bins, group: Range, center: Vector, r2: float, period: Period, found: Table
-) -> int:
-    """Fill `found` with the slots near `center` that a group may own, and count them.
-
-    Those that come round the end of the cycle are numbered on from there.
-    """
-    count, xyz, total = len(order.atoms), bins.coordinates, 0
-    na, nb, nc = bins.shape[0, 0], bins.shape[0, 1], bins.shape[0, 2]
-    own_end = group[1] + _half_way(group[1] - 1, count)
-    low_atom, high_atom = order.atoms[group[0]], order.atoms[group[1] - 1]
-    a0, a_count = _bins_in_reach(bins, low_atom, high_atom, 0)
-    b0, b_count = _bins_in_reach(bins, low_atom, high_atom, 1)
-    c0, c_count = _bins_in_reach(bins, low_atom, high_atom, 2)
-    for a in range(a0, a0 + a_count):
-        for b in range(b0, b0 + b_count):
-            column = ((a if a < na else a - na) * nb + (b if b < nb else b - nb)) * nc
-            if bins.starts[column] >= own_end - count and bins.starts[column + nc] <= group[0]:
-                continue
-            # The run of bins may wrap round the box, and the owned slots round the cycle.
-            for piece in range(4):
-                low, high = (c0, min(c0 + c_count, nc)) if piece < 2 else (0, c0 + c_count - nc)
-                if high <= low:
-                    break
-                lap = count * (piece & 1)
-                begin = max(bins.starts[column + low], group[0] + 1 - lap)
-                end = min(bins.starts[column + high], own_end - lap)
-                for k in range(begin, end, WIDTH):
-                    r = nearest_image(sub(_points(xyz, k), center), period)
-                    near = below(dot(r, r), r2) & first_lanes(end - k)
-                    total += append(found, total, count_from(k + lap), near)
-    return total
-
-
-@inline
-def _copy_candidates(
-    xyz: Table, count: int, total: int, found: Table, places: Table, rows: Table
-) -> int:
-    """Fill the part's `Candidates`, and return the end of the window that they lie in."""
-    window_end = 0
-    for n in range(np.uint64(total)):
-        onward = found[n]
-        slot = np.uint64(onward if onward < count else onward - count)
-        rows[0, n], rows[1, n], rows[2, n] = _point(xyz, slot)
-        rows[_TURN, n], found[n], places[slot] = onward, slot, n
-        window_end = max(window_end, onward + 1)
-    store(rows, (_TURN, total), zeros(rows))
-    return window_end
-
-
-@inline
-def _toggle(order: Order, exclusions: Exclusions, atom: int, total: int, near: Candidates) -> None:
-    """Flip the sign of each excluded candidate's turn, so that nobody owns it, or back again."""
-    for entry in range(exclusions.starts[atom], exclusions.starts[atom + 1]):
-        slot = order.slots[exclusions.partners[entry]]
-        n = near.places[slot]
-        if n < total and near.slots[n] == slot:
-            near.rows[_TURN, n] *= -1.0
-
-
-@kernel
-def list_pairs(
-    part: int,
-    order: Order,
-    cell: Cell,
-    bins: Bins,
-    reach: Table,
-    exclusions: Exclusions,
-    scratch: Candidates,
-    lists: Lists,
-    windows: Table,
-) -> None:
-    """List the pairs within reach that are not excluded, and measure the part's window.
-
-    A group of slots in one column shares the walk through the bins, which yields its candidates.
-    Past the capacity of the list, pairs are only counted, so that the caller can make room.
-    """
-    count, period, reach2 = len(order.atoms), period_of(cell), reach[0] * reach[0]
-    half_box = 0.5 * min(period[0][0][0], period[0][1][1], period[0][2][2])
-    near = Candidates(scratch.slots[part], scratch.places[part], scratch.rows[part])
-    partners, xyz, rows = lists.partners[part], bins.coordinates, near.rows
-    first, last = share(count, part, len(windows))
-    stop, window_end, group, nc = 0, last, (first, first), bins.shape[0, 2]
-    while group[1] < last:
-        column_end = bins.starts[(bins.homes[order.atoms[group[1]]] // nc + 1) * nc]
-        group = group[1], min(group[1] + max(1, min(_GROUP, count // 2)), column_end, last)
-        center, radius = _ball_around(xyz, group, period)
-        radius = (radius + reach[0]) * _MARGIN
-        # Within half the box, the image nearest to the center serves the whole group.
-        one_image = radius < half_box
-        bound = radius * radius if one_image or not period[2] else _EVERYWHERE
-        total = _find_candidates(order, bins, group, center, bound, period, near.slots)
-        end = _copy_candidates(xyz, count, total, near.slots, near.places, rows)
-        window_end = max(window_end, end)
-        for n in range(0, total if one_image else 0, WIDTH):
-            x, y, z = nearest_image(sub(_points(rows, n), center), period)
-            store(rows, (0, n), x)
-            store(rows, (1, n), y)
-            store(rows, (2, n), z)
-        for slot in range(*group):
-            atom, start, here = order.atoms[slot], stop, _point(xyz, slot)
-            if one_image:
-                here = nearest_image(sub(here, center), period)
-            own_end = slot + 1 + _half_way(slot, count)
-            _toggle(order, exclusions, atom, total, near)
-            for n in range(0, total, WIDTH):
-                r, turn = sub(_points(rows, n), here), load(rows, (_TURN, n))
-                if not one_image:
-                    r = nearest_image(r, period)
-                found = below(dot(r, r), reach2) & below(slot, turn) & below(turn, own_end)
-                stop += append(
-                    partners, min(stop, len(partners) - WIDTH), load(near.slots, n), found
-                )
-            _toggle(order, exclusions, atom, total, near)
-            for entry in range(exclusions.starts[atom], exclusions.starts[atom + 1]):
-                other = order.slots[exclusions.partners[entry]]
-                if owns(slot, other, count):
-                    window_end = max(window_end, other + 1 + (count if other < slot else 0))
-            lists.spans[slot, 0], lists.spans[slot, 1] = start, stop
-            stop = close_list(partners, stop, count)
-    windows[part, 0], windows[part, 1] = first, min(window_end, first + count)

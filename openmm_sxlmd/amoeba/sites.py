@@ -6,10 +6,13 @@ the permanent dipole. The energy of t has the opposite sign, and where t is zero
 
 from typing import NamedTuple
 
-from ..simd.jit import inline, kernel
-from ..simd.memory import gather, with_columns
+import numpy as np
+
+from ..simd.jit import WIDTH, inline, kernel
+from ..simd.lanes import convert
+from ..simd.memory import gather, gather3, rows_between, rows_in, scatter, with_columns
 from ..simd.team import share
-from .frames import NO_AXES, frame_forces, frame_of
+from .frames import frames_of, share_out
 from .pair import Multipole
 from .vectors import (
     Real,
@@ -20,9 +23,9 @@ from .vectors import (
     cross,
     dot,
     put_vector,
+    quad,
     sandwich,
     scale,
-    sub,
     times,
     traceless,
     transpose,
@@ -57,7 +60,7 @@ class Sites(NamedTuple):
 
     whole: Table
     induced: Table
-    permanent_dipoles: Table
+    permanent_dipoles: Table  # in double precision, as quads
 
 
 @inline
@@ -97,60 +100,76 @@ def joined(v: Vector, last: Real) -> tuple:
     return v[0], v[1], v[2], last
 
 
+@inline
+def _like(table: Table, values: tuple) -> tuple:
+    """A quad in the precision of a table."""
+    a, b, c, d = values
+    return convert(a, table), convert(b, table), convert(c, table), convert(d, table)
+
+
 @kernel
 def rotate_multipoles(
     part: int, parts: int, order: Table, positions: Table, points: Table, atoms: Atoms, sites: Sites
 ) -> None:
+    """The dipoles' columns are left to `place_dipoles`."""
+    whole, induced = with_columns(sites.whole, 16), with_columns(sites.induced, 12)
     first, last = share(len(order), part, parts)
-    for slot in range(first, last):
-        atom = order[slot]
-        frame, local = frame_of(positions, atoms.frames, atom), atoms.multipoles[atom]
-        x, y, z = frame.axes
+    by_slot, local = order.reshape(-1, 1), with_columns(atoms.multipoles, 9)
+    for start in range(first, last, WIDTH):
+        slots = rows_between(start, last, start)
+        own = rows_in(by_slot, slots, 0)
+        frame = frames_of(positions, atoms.frames, own)
+        (x, y, z), (charge, dx, dy, dz) = frame.axes, gather(local, own, 0)
         rotation = transpose((x, scale(frame.handedness, y), z))
-        q = sandwich(rotation, traceless(local[4], local[5], local[6], local[7], local[8]))
-        dipole = times(rotation, vector_at(atoms.multipoles, atom, 1))
-        put_vector(sites.permanent_dipoles, slot, 0, dipole)
-        put_vector(sites.whole, slot, POSITION, vector_at(points, slot, 0))
-        put_vector(sites.induced, slot, POSITION, vector_at(points, slot, 0))
-        row = sites.whole[slot]
-        row[3], row[7], row[8], row[9] = local[0], q[0][0], q[0][1], q[0][2]
-        row[10], row[11] = q[1][1], q[1][2]
-        for n in range(3):
-            sites.induced[slot, 4 * n + 3] = atoms.tholes[atom, n]
+        xx, xy, xz, yy = gather(local, own, 4)
+        q = sandwich(rotation, traceless(xx, xy, xz, yy, gather(local, own, 5)[3]))
+        scatter(sites.permanent_dipoles, slots, 0, quad(times(rotation, (dx, dy, dz))))
+        site = gather_vectors(with_columns(points, 4), slots, 0)
+        a, factor, kind, xx = _like(whole, joined(gather3(atoms.tholes, own, 0), q[0][0]))
+        scatter(whole, slots, POSITION, joined(site, convert(charge, whole)))
+        scatter(whole, slots, DIPOLE, (xx, xx, xx, xx))
+        scatter(whole, slots, QUADRUPOLE, _like(whole, (q[0][1], q[0][2], q[1][1], q[1][2])))
+        scatter(induced, slots, POSITION, joined(site, a))
+        scatter(induced, slots, S, (factor, factor, factor, factor))
+        scatter(induced, slots, T, (kind, kind, kind, kind))
 
 
 @kernel
 def place_dipoles(part: int, parts: int, order: Table, x: Table, direct: int, sites: Sites) -> None:
     """Direct polarization puts s where t meets t: of opposite sign, that cancels s meeting s."""
     first, last = share(len(order), part, parts)
-    for slot in range(first, last):
-        s = vector_at(x[0], order[slot], 0)
-        t = vector_at(x[1], order[slot], 0) if len(x) == 2 else (0.0, 0.0, 0.0)
-        put_vector(sites.whole, slot, DIPOLE, add(vector_at(sites.permanent_dipoles, slot, 0), s))
-        put_vector(sites.whole, slot, MUTUAL_T, s if direct else t)
-        put_vector(sites.induced, slot, S, s)
-        put_vector(sites.induced, slot, T, t)
+    whole, induced = with_columns(sites.whole, 16), with_columns(sites.induced, 12)
+    first_set, last_set = with_columns(x[0], 3), with_columns(x[len(x) - 1], 3)
+    for slot in range(np.uint64(first), np.uint64(last)):
+        s = vector_at(first_set, np.uint32(order[slot]), 0)
+        t = vector_at(last_set, np.uint32(order[slot]), 0) if len(x) == 2 else (0.0, 0.0, 0.0)
+        put_vector(whole, slot, DIPOLE, add(vector_at(sites.permanent_dipoles, slot, 0), s))
+        put_vector(whole, slot, MUTUAL_T, s if direct else t)
+        put_vector(induced, slot, S, s)
+        put_vector(induced, slot, T, t)
 
 
 @kernel
 def form_residual(
     part: int,
-    order: Table,
+    slots: Table,
     totals: Table,
     stiffness: Table,
     x: Table,
     residual: Table,
     energies: Table,
 ) -> None:
-    """-dQ/dx, and the energy x^2 / (2 polarizability) that it takes to polarize the atoms."""
-    first, last = share(len(order), part, len(energies))
+    """-dQ/dx, and the energy x^2 / (2 polarizability) that it takes to polarize the atoms.
+
+    It runs by atom, so that no two threads write to one cache line.
+    """
+    first, last = share(len(slots), part, len(energies))
     energy = 0.0
     for n in range(len(x)):
         sign, dipoles, out = 1.0 - 2.0 * n, x[n], residual[n]
-        for slot in range(first, last):
-            atom = order[slot]
+        for atom in range(np.uint64(first), np.uint64(last)):
             dipole, spring = vector_at(dipoles, atom, 0), stiffness[atom]
-            slope = axpy(spring, dipole, vector_at(totals, slot, S + 4 * n))
+            slope = axpy(spring, dipole, vector_at(totals, np.uint32(slots[atom]), S + 4 * n))
             put_vector(out, atom, 0, scale(-sign * COULOMB if spring else 0.0, slope))
             energy += 0.5 * sign * spring * dot(dipole, dipole)
     energies[part] += energy
@@ -167,18 +186,14 @@ def torques_to_forces(
     totals: Table,
     shares: Table,
 ) -> None:
-    """Write each atom's force and those on its z, x and y atoms to its four rows of `shares`."""
     first, last = share(len(order), part, parts)
-    for slot in range(first, last):
-        atom = order[slot]
-        force = scale(-COULOMB, vector_at(totals, slot, GRADIENT))
-        if frames[atom, 0] != NO_AXES:
-            turn = cross(vector_at(permanent_dipoles, slot, 0), vector_at(totals, slot, S))
-            turn = add(turn, (totals[slot, 3], totals[slot, 7], totals[slot, 11]))
-            frame = frame_of(positions, frames, atom)
-            on_z, on_x, on_y = frame_forces(frame, frames[atom, 0], scale(-COULOMB, turn))
-            force = sub(force, add(on_z, add(on_x, on_y)))
-            put_vector(shares, 4 * atom + 1, 0, on_z)
-            put_vector(shares, 4 * atom + 2, 0, on_x)
-            put_vector(shares, 4 * atom + 3, 0, on_y)
-        put_vector(shares, 4 * atom, 0, force)
+    by_slot, shares = order.reshape(-1, 1), shares.reshape(-1, 12)
+    for start in range(first, last, WIDTH):
+        slots = rows_between(start, last, start)
+        atoms = rows_in(by_slot, slots, 0)
+        by_r = _like(shares, gather(totals, slots, GRADIENT))
+        by_s, by_t = _like(shares, gather(totals, slots, S)), gather(totals, slots, T)
+        turn = cross(gather_vectors(permanent_dipoles, slots, 0), by_s[:3])
+        torque = scale(-COULOMB, add(turn, (by_r[3], by_s[3], convert(by_t[3], shares))))
+        frame = frames_of(positions, frames, atoms)
+        share_out(frame, atoms, scale(-COULOMB, by_r[:3]), torque, shares)

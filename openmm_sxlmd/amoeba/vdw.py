@@ -23,36 +23,29 @@ from ..simd.memory import (
     gather,
     is_double,
     load,
-    pick,
     rows_at,
     scatter_add,
     store,
     with_columns,
     zeros,
 )
+from ..simd.packing import append, count_bits, pick, unpack
 from ..simd.team import Phase, Program, share
 from .cell import Cell, Period, nearest_image, period_of
+from .groups import FREE, TAG, Group, Groups, View, arms_from, first_mask, stage_group, view_from
 from .neighbors import NeighborList, exclusions_of
-from .search import Lists, Placement
-from .stages import (
-    ARM,
-    BATCH,
-    FREE,
-    SQUARE,
-    STAGE_COLUMNS,
-    load_three,
-    load_two,
-    new_stages,
-    store_three,
-)
+from .search import Placement
+from .stages import load_three, load_two, store_three
 from .sums import Shares, clear_sums, collect_forces, merge_sums
-from .vectors import Real, Table, add, dot, put_vector, quad, scale, sub, vector_at
+from .vectors import Real, Table, Vector, add, axpy, dot, put_vector, quad, scale, sub, vector_at
 
 _SKIN = 0.1  # nm
 _NEGLIGIBLE = 200.0  # r / sigma; much further out, p^14 overflows float32
 _LEAST_SQUARE = 1e-30  # nm^2; softened sites may coincide
 TAPER_START = 0.9
-_PER_SIGMA, _DEPTH, _SOFTNESS, _SLOPE = range(FREE, FREE + 4)
+# Rows of the stage: two vectors by candidate, and then numbers by pair within the cutoff.
+_GRADIENT, _OFFSET = FREE, FREE + 3
+_SQUARE, _KIND, _PER_SIGMA, _DEPTH, _SOFTNESS, _SLOPE = range(FREE + 6, FREE + 12)
 
 
 class VdwParameters(NamedTuple):
@@ -115,45 +108,56 @@ def _look_up(table: Table, kind: Real) -> tuple[Real, Real]:
 
 
 @inline
-def _stage_pairs(
-    points: Table, slot: int, partners: Table, period: Period, potential: _Potential, stage: Table
-) -> bool:
-    """The nearest images and the parameters, with no depth beyond the cutoff. Is any softened?"""
-    here, own = (points[slot, 0], points[slot, 1], points[slot, 2]), int(points[slot, 3])
-    table, cutoff2, zero = potential.table[own], potential.cutoff[0] ** 2, zeros(stage)
-    with_plain, with_alchemical = potential.softness[own, 0], potential.softness[own, 1]
-    softened = with_plain != 0.0 or with_alchemical != 0.0
-    for n in range(0, len(partners), WIDTH):
-        x, y, z, kind = gather(points, rows_at(partners, n), 0)
-        r = nearest_image(sub((x, y, z), here), period)
-        per_sigma, eps = _look_up(table, kind)
-        store(stage, (_DEPTH, n), where(below(dot(r, r), cutoff2), eps, 0.0))
-        if is_double(points):
-            theirs = gather(potential.offsets, rows_at(partners, n), 0)[:3]
-            r = nearest_image(add(r, sub(theirs, vector_at(potential.offsets, slot, 0))), period)
-        store_three(stage, ARM, n, r)
-        store(stage, (SQUARE, n), dot(r, r))
-        store(stage, (_PER_SIGMA, n), per_sigma)
-        if softened:
-            plain = below(kind, potential.plain_types)
-            store(stage, (_SOFTNESS, n), where(plain, with_plain, zero + with_alchemical))
-    store_three(stage, SQUARE, len(partners), (zero + 1.0, zero + 1.0, zero))
-    return softened
+def _between_sites(
+    r: Vector, offsets: Table, slot: int, stage: Table, n: int, period: Period
+) -> Vector:
+    """From the arms between listed points, which in mixed precision are the sites themselves."""
+    if is_double(stage):
+        shift = sub(load_three(stage, _OFFSET, n), vector_at(offsets, slot, 0))
+        return nearest_image(add(r, shift), period)
+    return r
 
 
 @inline
-def _stage_slopes(stage: Table, count: int, potential: _Potential, softened: bool) -> float:
-    """Leave (dE/dr) / r of each pair, and return their energy."""
-    per_taper = 1.0 / ((1.0 - TAPER_START) * potential.cutoff[0])
+def _pack_pairs(
+    group: Group, slot: int, view: View, period: Period, potential: _Potential, scratch: tuple
+) -> int:
+    """Stage r^2 and the partner's type for each pair within the cutoff, and count them."""
+    (stage, chosen), mask, count = scratch, first_mask(group, slot), 0
+    cutoff2 = potential.cutoff[0] ** 2
+    for vector in range(np.uint64(len(group.candidates) // WIDTH)):
+        n = WIDTH * np.int64(vector)
+        r = arms_from(view, stage, n, period)
+        chosen[vector] = inside = group.masks[mask + vector] & below(dot(r, r), cutoff2)
+        r = _between_sites(r, potential.offsets, slot, stage, n, period)
+        append(stage, (_SQUARE, count), dot(r, r), inside)
+        count += append(stage, (_KIND, count), load(stage, (TAG, n)), inside)
+    store(stage, (_KIND, count), join(zeros(stage), zeros(stage)))
+    return count
+
+
+@inline
+def _stage_slopes(stage: Table, count: int, potential: _Potential, own: int) -> float:
+    """Leave (dE/dr) / r of each pair of a site of type `own`, and return their energy."""
+    table, per_taper = potential.table[own], 1.0 / ((1.0 - TAPER_START) * potential.cutoff[0])
+    with_plain, with_alchemical = potential.softness[own, 0], potential.softness[own, 1]
+    softened = with_plain != 0.0 or with_alchemical != 0.0
     energy = zero = join(zeros(stage), zeros(stage))
     for n in range(0, count, 2 * WIDTH):
-        r2, eps = load_two(stage, SQUARE, n), load_two(stage, _DEPTH, n)
+        low = _look_up(table, load(stage, (_KIND, n)))
+        high = _look_up(table, load(stage, (_KIND, n + WIDTH)))
+        r2, eps = load_two(stage, _SQUARE, n), join(low[1], high[1])
         r2 = where(below(0.0, eps * eps), r2 + _LEAST_SQUARE, 1.0)
         inverse = inverse_sqrt(r2)
         store(stage, (_SLOPE, n), inverse)
-        store(stage, (SQUARE, n), r2 * inverse)
+        store(stage, (_SQUARE, n), r2 * inverse)
+        store(stage, (_PER_SIGMA, n), join(low[0], high[0]))
+        store(stage, (_DEPTH, n), eps)
+        if softened:
+            plain = below(load_two(stage, _KIND, n), potential.plain_types)
+            store(stage, (_SOFTNESS, n), where(plain, with_plain, zero + with_alchemical))
     for n in range(0, count, 2 * WIDTH):
-        distance, per_sigma = load_two(stage, SQUARE, n), load_two(stage, _PER_SIGMA, n)
+        distance, per_sigma = load_two(stage, _SQUARE, n), load_two(stage, _PER_SIGMA, n)
         p = distance * per_sigma
         p = where(below(p, _NEGLIGIBLE), p, _NEGLIGIBLE)
         if potential.lennard_jones:
@@ -170,32 +174,53 @@ def _stage_slopes(stage: Table, count: int, potential: _Potential, softened: boo
     return total(energy)
 
 
+@inline
+def _unpack_gradients(
+    group: Group, slot: int, view: View, period: Period, potential: _Potential, scratch: tuple
+) -> Vector:
+    """Add to the staged gradients of a site's partners, and return its own."""
+    (stage, chosen), zero, count = scratch, zeros(scratch[0]), 0
+    own = zero, zero, zero
+    for vector in range(np.uint64(len(group.candidates) // WIDTH)):
+        n, inside = WIDTH * np.int64(vector), np.int64(chosen[vector])
+        r = arms_from(view, stage, n, period)
+        r = _between_sites(r, potential.offsets, slot, stage, n, period)
+        slope = unpack(load(stage, (_SLOPE, count)), inside)
+        store_three(stage, _GRADIENT, n, axpy(slope, r, load_three(stage, _GRADIENT, n)))
+        own, count = axpy(-slope, r, own), count + count_bits(inside)
+    return own
+
+
 @kernel
 def vdw_pairs(
     part: int,
     points: Table,
     cell: Cell,
     potential: _Potential,
-    lists: Lists,
-    stages: Table,
+    groups: Groups,
     all_sums: Table,
     energies: Table,
 ) -> None:
-    period, stage = period_of(cell), with_columns(stages[part], STAGE_COLUMNS)
-    points, sums = with_columns(points, 4), with_columns(all_sums[part], 4)
-    first, last = share(len(lists.spans), part, len(all_sums))
-    energy, zero = 0.0, zeros(sums)
-    for slot in range(first, last):
-        own, stop = (zero, zero, zero), (lists.spans[slot, 1] + WIDTH - 1) // WIDTH * WIDTH
-        for start in range(lists.spans[slot, 0], stop, BATCH):
-            partners = lists.partners[part][start : min(start + BATCH, stop)]
-            softened = _stage_pairs(points, slot, partners, period, potential, stage)
-            energy += _stage_slopes(stage, len(partners), potential, softened)
-            for n in range(0, len(partners), WIDTH):
-                gradient = scale(load(stage, (_SLOPE, n)), load_three(stage, ARM, n))
-                own = sub(own, gradient)
-                scatter_add(sums, rows_at(partners, n), 0, quad(gradient))
-        add_totals(sums, slot, 0, quad(own))
+    period, stage, sums = period_of(cell), groups.stages[part], with_columns(all_sums[part], 4)
+    first, last = share(len(groups.spans), part, len(all_sums))
+    energy, zero, scratch = 0.0, zeros(sums), (stage, groups.words[part, 0])
+    while first < last:
+        group = stage_group(groups, part, first, points, period)
+        for n in range(0, len(group.candidates), WIDTH):
+            store_three(stage, _GRADIENT, n, (zero, zero, zero))
+            if is_double(stage):
+                offsets = gather(potential.offsets, rows_at(group.candidates, n), 0)
+                store_three(stage, _OFFSET, n, offsets[:3])
+        for slot in range(first, group.end):
+            view = view_from(points, slot, group, potential.cutoff[0], period)
+            count = _pack_pairs(group, slot, view, period, potential, scratch)
+            energy += _stage_slopes(stage, count, potential, int(points[slot, 3]))
+            own = _unpack_gradients(group, slot, view, period, potential, scratch)
+            add_totals(sums, slot, 0, quad(own))
+        for n in range(0, len(group.candidates), WIDTH):
+            gradient = load_three(stage, _GRADIENT, n)
+            scatter_add(sums, rows_at(group.candidates, n), 0, quad(gradient))
+        first = group.end
     energies[part] = energy
 
 
@@ -257,12 +282,11 @@ class VanDerWaals:
         )
         self.set_lambda(1.0)
         self._sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
-        self._stages = new_stages(self.neighbors.parts, dtype)
         self._totals = aligned_zeros((count, 4), dtype)
         parents = np.where(p.weights == 1.0, -1, p.parents)
         self._shares = Shares.to(np.column_stack([np.arange(count), parents]))
         self.forces, self._energies = np.zeros((count, 3)), np.zeros(self.neighbors.parts)
-        self._listed: Lists | None = None
+        self._listed: Groups | None = None
         self._started: Program | None = None
 
     def set_lambda(self, value: float) -> None:
@@ -289,7 +313,7 @@ class VanDerWaals:
         started, self._started = self._started, None
         if started is not None:
             started.finish()
-        energy = float(self._energies.sum())
+        energy = sum(self._energies.tolist())
         if self.parameters.tail:
             box = self.neighbors.cell.vectors
             energy += self.parameters.tail / float(box[0, 0] * box[1, 1] * box[2, 2])
@@ -297,20 +321,12 @@ class VanDerWaals:
 
     def program(self) -> Program:
         near, threads = self.neighbors, self.neighbors.threads
-        if self._listed is not near.lists:
+        if self._listed is not near.groups:
             sums, totals, shares = self._sums, self._totals, self._shares
+            listed = near.points, near.cell, self._potential, near.groups
             pairs = [
                 (clear_sums, sums, near.windows, near.count),
-                (
-                    vdw_pairs,
-                    near.points,
-                    near.cell,
-                    self._potential,
-                    near.lists,
-                    self._stages,
-                    sums,
-                    self._energies,
-                ),
+                (vdw_pairs, *listed, sums, self._energies),
             ]
             weights = self.parameters.weights
             finish = [
@@ -326,5 +342,5 @@ class VanDerWaals:
                 Phase("finish", threads, finish, ["pairs"]),
                 Phase("collect", threads, collect, ["finish"]),
             ]
-            self._program, self._listed = Program(phases, threads), near.lists
+            self._program, self._listed = Program(phases, threads), near.groups
         return self._program

@@ -43,7 +43,7 @@ class Bend:
         self._program = Program([Phase("record", threads, [call])], threads)
 
     def __call__(self, positions: Array, step: int) -> float:
-        self._words[:] = step, address_of(positions, self._atoms)
+        self._words[0], self._words[1] = step, address_of(positions, self._atoms)
         self._program()
         return max(self._bends.tolist())
 

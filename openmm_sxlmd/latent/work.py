@@ -73,9 +73,12 @@ class Gauge:
     def __call__(self, step: int) -> Sizes:
         self._turn[0] = step % 2
         self._program()
-        first, *rest = np.add.reduce(self._sums).tolist()
-        second = rest[0] if rest else (0.0, 0.0, 0.0)
-        return Sizes(first[0] + second[0], first[1] + second[1], first[2] + second[2], first[2])
+        drive = used = work = first_work = 0.0
+        for sets in self._sums.tolist():
+            first_work += sets[0][2]
+            for own in sets:
+                drive, used, work = drive + own[0], used + own[1], work + own[2]
+        return Sizes(drive, used, work, first_work)
 
 
 class WorkMeter:

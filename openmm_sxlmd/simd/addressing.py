@@ -7,19 +7,26 @@ from llvmlite import ir
 from numba import types
 from numba.np.arrayobj import populate_array
 
-from .jit import WIDTH
+from .jit import WIDTH, kernel
 from .lanes import INT32, INT64, define
 
 _VECTORS = types.Array(types.float64, 2, "C")
+_DOUBLE = np.dtype(np.float64)
 
 
 def address_of(vectors: np.ndarray, count: int) -> int:
     """For `vectors_at`. The caller keeps the array alive while the kernels use it."""
-    if vectors.shape != (count, 3) or vectors.dtype != np.float64 or not vectors.flags.c_contiguous:
+    if vectors.shape != (count, 3) or vectors.dtype != _DOUBLE or not vectors.flags.c_contiguous:
         raise ValueError(
             f"Expected a C-contiguous float64 array of shape ({count}, 3), "
             f"not {vectors.dtype} of shape {vectors.shape} with strides {vectors.strides}."
         )
+    return _first_byte(vectors)
+
+
+@kernel
+def _first_byte(vectors: np.ndarray) -> int:
+    """Several times faster than NumPy's own attribute."""
     return vectors.ctypes.data
 
 

@@ -9,6 +9,7 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from . import cache
+from .alignment import CACHE_LINE, AlignedCompiler
 
 _features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 HAS_AVX512 = "+avx512f" in _features.split(",")
@@ -25,12 +26,12 @@ _OPTIONS: dict[str, Any] = {
 }
 
 inline: Any = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-subroutine: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
+subroutine: Any = numba.njit(no_cpython_wrapper=True, pipeline_class=AlignedCompiler, **_OPTIONS)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` on first use, to run without the GIL, and keep it on disk."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=AlignedCompiler, **_OPTIONS)(function)
     dispatcher._cache = cache.KernelCache(function)
     return dispatcher
 
@@ -47,8 +48,8 @@ def machine_code(function: Any, arguments: tuple[Any, ...]) -> int:
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     """Zeros that start on a cache line. Pages that are never touched take no memory."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
+    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
 
 

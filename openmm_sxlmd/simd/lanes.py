@@ -152,6 +152,15 @@ def splat(context: Any, builder: Any, signature: Any, value: Any, _: Any) -> Any
     return widen(context, builder, value, *signature.args)
 
 
+@define(lambda lanes, like: Lanes(like.dtype, lanes.width))
+def convert(context: Any, builder: Any, signature: Any, value: Any, _: Any) -> Any:
+    """A vector of floats in the precision of the second argument, a vector or an array."""
+    bits, wanted = signature.args[0].dtype.bitwidth, signature.return_type
+    if bits == wanted.dtype.bitwidth:
+        return value
+    return (builder.fpext if bits == 32 else builder.fptrunc)(value, wanted.vector)
+
+
 @define(lambda low, high: Lanes(low.dtype, 2 * low.width))
 def join(context: Any, builder: Any, signature: Any, low: Any, high: Any) -> Any:
     """Two vectors as one. Its halves are computed in turns, so each hides the other's latency."""
@@ -181,7 +190,9 @@ def lane(context: Any, builder: Any, signature: Any, value: Any, index: Any) -> 
 @define(lambda left, right: types.int64)
 def below(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
     """The bits of the lanes in which left < right."""
-    flags = builder.fcmp_ordered("<", *_operands(context, builder, signature.args, values))
+    whole = _lanes_among(*signature.args).dtype == types.int32
+    compare = builder.icmp_signed if whole else builder.fcmp_ordered
+    flags = compare("<", *_operands(context, builder, signature.args, values))
     return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), INT64)
 
 

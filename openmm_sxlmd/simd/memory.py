@@ -2,7 +2,8 @@
 
 These loads and stores bypass Numba's indexing, so each asserts its own indices when Numba's bounds
 checks are on. A *quad* is four adjacent columns of a table; `gather` and `scatter` turn the quads
-of WIDTH rows into four vectors and back.
+of WIDTH rows into four vectors and back. Their *twin* forms take two adjacent quads of half as many
+rows, and their vectors alternate between four lanes of the first quad and four of the second.
 """
 
 from collections.abc import Sequence
@@ -12,8 +13,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .jit import BOUNDS_CHECKS, HAS_AVX2, HAS_AVX512, WIDTH
-from .lanes import FAST, INT32, INT64, Lanes, call, define, fence, flags_of, shuffle, widen
+from .jit import BOUNDS_CHECKS, WIDTH
+from .lanes import FAST, INT32, INT64, Lanes, define, fence, shuffle, widen
 
 _ROWS = types.UniTuple(types.int64, WIDTH)
 _INDICES = Lanes(types.int32, WIDTH)
@@ -40,7 +41,9 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, coun
     return builder.bitcast(first, Lanes(kind.dtype, count).vector.as_pointer())
 
 
-def _at(context: Any, builder: Any, signature: Any, array: Any, index: Any, count: int) -> Any:
+def pointer_at(
+    context: Any, builder: Any, signature: Any, array: Any, index: Any, count: int
+) -> Any:
     index = _integers(context, builder, index, signature.args[1])
     return _pointer(context, builder, signature.args[0], array, index, count)
 
@@ -48,7 +51,7 @@ def _at(context: Any, builder: Any, signature: Any, array: Any, index: Any, coun
 def _loader(width: int) -> Any:
     @define(lambda array, index: Lanes(array.dtype, width))
     def load(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> Any:
-        return builder.load(_at(context, builder, signature, array, index, width), align=4)
+        return builder.load(pointer_at(context, builder, signature, array, index, width), align=4)
 
     return load
 
@@ -58,7 +61,9 @@ load, load8 = _loader(WIDTH), _loader(8)
 
 @define(lambda array, index, lanes: types.void)
 def store(context: Any, builder: Any, signature: Any, array: Any, index: Any, value: Any) -> None:
-    builder.store(value, _at(context, builder, signature, array, index, value.type.count), align=4)
+    builder.store(
+        value, pointer_at(context, builder, signature, array, index, value.type.count), align=4
+    )
 
 
 @define(lambda array: Lanes(array.dtype, WIDTH))
@@ -92,16 +97,28 @@ def count_from(context: Any, builder: Any, signature: Any, first: Any) -> Any:
     return builder.add(start, ir.Constant(_INDICES.vector, list(range(WIDTH))))
 
 
-@define(lambda array, index: _ROWS)
-def rows_at(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> Any:
-    """WIDTH row numbers from a list."""
-    first = _at(context, builder, signature, array, index, WIDTH)
-    first = builder.bitcast(first, INT32.as_pointer())
-    # Atomic, or LLVM loads one vector and takes it apart again, which is slower.
-    rows = [
-        builder.load_atomic(builder.gep(first, [INT64(n)]), "monotonic", 4) for n in range(WIDTH)
-    ]
-    return context.make_tuple(builder, _ROWS, [builder.zext(row, INT64) for row in rows])
+def _row_reader(count: int) -> Any:
+    @define(lambda array, index: types.UniTuple(types.int64, count))
+    def rows_at(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> Any:
+        """Row numbers from a list."""
+        first = pointer_at(context, builder, signature, array, index, count)
+        first = builder.bitcast(first, INT32.as_pointer())
+        # Atomic, or LLVM loads one vector and takes it apart again, which is slower.
+        pointers = (builder.gep(first, [INT64(n)]) for n in range(count))
+        rows = [builder.zext(builder.load_atomic(p, "monotonic", 4), INT64) for p in pointers]
+        return context.make_tuple(builder, signature.return_type, rows)
+
+    return rows_at
+
+
+rows_at, twin_rows_at = _row_reader(WIDTH), _row_reader(WIDTH // 2)
+
+
+@define(lambda array, index: Lanes(array.dtype, WIDTH))
+def load_twin(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> Any:
+    """A value for each of WIDTH / 2 rows, in the lanes of both its quads."""
+    half = builder.load(pointer_at(context, builder, signature, array, index, WIDTH // 2), align=4)
+    return shuffle(builder, half, half, [n // 8 * 4 + n % 4 for n in range(WIDTH)])
 
 
 @define(lambda first: _ROWS)
@@ -119,6 +136,18 @@ def rows_between(context: Any, builder: Any, signature: Any, *values: Any) -> An
     return context.make_tuple(builder, _ROWS, rows)
 
 
+@define(lambda table, rows, column: _ROWS)
+def rows_in(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
+    """table[rows, column], with the row itself in place of a negative entry."""
+    table, rows, column = values
+    found = []
+    for row in _integers(context, builder, rows, signature.args[1]):
+        pointer = _pointer(context, builder, signature.args[0], table, [row, column], 1)
+        entry = builder.sext(builder.extract_element(builder.load(pointer), INT32(0)), INT64)
+        found.append(builder.select(builder.icmp_signed("<", entry, INT64(0)), row, entry))
+    return context.make_tuple(builder, _ROWS, found)
+
+
 def _transpose(builder: Any, vectors: Sequence[Any]) -> list[Any]:
     """Transpose the 4 x 4 blocks that four vectors hold side by side."""
 
@@ -134,23 +163,25 @@ def _transpose(builder: Any, vectors: Sequence[Any]) -> list[Any]:
     return columns
 
 
-def _quad_pointers(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def _quad_pointers(
+    context: Any, builder: Any, signature: Any, values: Any, count: int = 4
+) -> list[Any]:
     table, rows, column = values
     return [
-        _pointer(context, builder, signature.args[0], table, [row, column], 4)
+        _pointer(context, builder, signature.args[0], table, [row, column], count)
         for row in _integers(context, builder, rows, signature.args[1])
     ]
 
 
-def _split(builder: Any, columns: Any) -> list[Any]:
+def _split(builder: Any, columns: Any, count: int = 4) -> list[Any]:
     """The quad of each row."""
     # Unfenced, LLVM transposes each quad by itself.
     blocks = [
         fence(builder, b) for b in _transpose(builder, cgutils.unpack_tuple(builder, columns))
     ]
     return [
-        shuffle(builder, block, block, range(start, start + 4))
-        for start in range(0, WIDTH, 4)
+        shuffle(builder, block, block, range(start, start + count))
+        for start in range(0, WIDTH, count)
         for block in blocks
     ]
 
@@ -159,19 +190,29 @@ def _accumulate(builder: Any, pointer: Any, quad: Any) -> None:
     builder.store(builder.fadd(builder.load(pointer, align=4), quad), pointer, align=4)
 
 
-@define(lambda table, rows, column: types.UniTuple(Lanes(table.dtype, WIDTH), 4))
-def gather(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
-    """table[rows, column:column + 4], as four vectors."""
-    quads = [builder.load(p, align=4) for p in _quad_pointers(context, builder, signature, values)]
-    blocks = []
-    for k in range(4):
-        pieces = quads[k::4]
-        while len(pieces) > 1:
-            both = range(2 * pieces[0].type.count)
-            pairs = zip(pieces[::2], pieces[1::2], strict=True)
-            pieces = [shuffle(builder, low, high, both) for low, high in pairs]
-        blocks += pieces
-    return context.make_tuple(builder, signature.return_type, _transpose(builder, blocks))
+def _gatherer(count: int) -> Any:
+    @define(lambda table, rows, column: types.UniTuple(Lanes(table.dtype, WIDTH), min(count, 4)))
+    def gather(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
+        """table[rows, column:column + count], as vectors."""
+        pointers = _quad_pointers(context, builder, signature, values, count)
+        quads = [builder.load(pointer, align=4) for pointer in pointers]
+        if count < 4:
+            quads = [shuffle(builder, quad, quad, range(4)) for quad in quads]
+        blocks = []
+        for k in range(4):
+            pieces = quads[k::4]
+            while len(pieces) > 1:
+                both = range(2 * pieces[0].type.count)
+                pairs = zip(pieces[::2], pieces[1::2], strict=True)
+                pieces = [shuffle(builder, low, high, both) for low, high in pairs]
+            blocks += pieces
+        columns = _transpose(builder, blocks)[:count]
+        return context.make_tuple(builder, signature.return_type, columns)
+
+    return gather
+
+
+gather3, gather, gather_twin = map(_gatherer, (3, 4, 8))
 
 
 @define(lambda table, rows, column, columns: types.void)
@@ -182,63 +223,36 @@ def scatter(context: Any, builder: Any, signature: Any, *values: Any) -> None:
         builder.store(quad, pointer, align=4)
 
 
-@define(lambda table, rows, column, columns: types.void)
-def scatter_add(context: Any, builder: Any, signature: Any, *values: Any) -> None:
-    """table[rows, column:column + 4] += four vectors. A row may occur more than once."""
-    pointers = _quad_pointers(context, builder, signature, values[:3])
-    for pointer, quad in zip(pointers, _split(builder, values[3]), strict=True):
-        _accumulate(builder, pointer, quad)
+@define(lambda table, row: types.UniTuple(Lanes(table.dtype, WIDTH), 4))
+def splat_twin(context: Any, builder: Any, signature: Any, table: Any, row: Any) -> Any:
+    """What `gather_twin` would give if all rows were this one."""
+    (pointer,) = _quad_pointers(context, builder, signature, (table, row, INT64(0)), 8)
+    both = builder.load(pointer, align=4)
+    columns = [shuffle(builder, both, both, [(n & 4) + k for n in range(WIDTH)]) for k in range(4)]
+    return context.make_tuple(builder, signature.return_type, columns)
 
 
-@define(lambda table, row, column, columns: types.void)
-def add_totals(context: Any, builder: Any, signature: Any, *values: Any) -> None:
-    """table[row, column:column + 4] += the sums over the lanes of four vectors."""
-    value, *others = _transpose(builder, cgutils.unpack_tuple(builder, values[3]))
-    for other in others:
-        value = builder.fadd(value, other, flags=FAST)
-    while (half := value.type.count // 2) >= 4:
-        halves = (shuffle(builder, value, value, range(s, s + half)) for s in (0, half))
-        value = builder.fadd(*halves, flags=FAST)
-    _accumulate(builder, _quad_pointers(context, builder, signature, values[:3])[0], value)
+def _adders(count: int) -> tuple[Any, Any]:
+    @define(lambda table, rows, column, columns: types.void)
+    def scatter_add(context: Any, builder: Any, signature: Any, *values: Any) -> None:
+        """table[rows, column:column + count] += four vectors. A row may occur more than once."""
+        pointers = _quad_pointers(context, builder, signature, values[:3], count)
+        for pointer, quad in zip(pointers, _split(builder, values[3], count), strict=True):
+            _accumulate(builder, pointer, quad)
+
+    @define(lambda table, row, column, columns: types.void)
+    def add_totals(context: Any, builder: Any, signature: Any, *values: Any) -> None:
+        """table[row, column:column + count] += the sums over the lanes of four vectors."""
+        value, *others = _transpose(builder, cgutils.unpack_tuple(builder, values[3]))
+        for other in others:
+            value = builder.fadd(value, other, flags=FAST)
+        while (half := value.type.count // 2) >= count:
+            halves = (shuffle(builder, value, value, range(s, s + half)) for s in (0, half))
+            value = builder.fadd(*halves, flags=FAST)
+        (pointer,) = _quad_pointers(context, builder, signature, values[:3], count)
+        _accumulate(builder, pointer, value)
+
+    return scatter_add, add_totals
 
 
-def _permute(builder: Any, values: Any, picks: Any) -> Any:
-    """values[picks % WIDTH], lane by lane."""
-    if HAS_AVX2 and values.type.element != ir.DoubleType():
-        name = "llvm.x86.avx512.permvar.si.512" if HAS_AVX512 else "llvm.x86.avx2.permd"
-        words = call(builder, name, picks.type, [builder.bitcast(values, picks.type), picks])
-        return builder.bitcast(words, values.type)
-    picks, result = builder.and_(picks, ir.Constant(picks.type, WIDTH - 1)), values
-    for n in map(INT32, range(WIDTH)):
-        picked = builder.extract_element(values, builder.extract_element(picks, n))
-        result = builder.insert_element(result, picked, n)
-    return result
-
-
-@define(lambda values, picks: values)
-def pick(context: Any, builder: Any, signature: Any, values: Any, picks: Any) -> Any:
-    """values[picks % WIDTH], for `picks` that hold whole numbers as floats."""
-    return _permute(builder, values, builder.fptosi(picks, _INDICES.vector))
-
-
-def _compress(context: Any, builder: Any, values: Any, bits: Any) -> Any:
-    if HAS_AVX512:
-        operands = [values, values, flags_of(builder, bits, WIDTH)]
-        return call(builder, "llvm.x86.avx512.mask.compress.v16i32", values.type, operands)
-    orders = bytearray(
-        n for mask in range(256) for bit in (1, 0) for n in range(8) if mask >> n & 1 == bit
-    )
-    order_type = ir.VectorType(ir.IntType(8), 8)
-    table = context.insert_unique_const(builder.module, "orders", cgutils.make_bytearray(orders))
-    order = builder.gep(builder.bitcast(table, order_type.as_pointer()), [bits])
-    return _permute(builder, values, builder.zext(builder.load(order, align=1), values.type))
-
-
-@define(lambda array, index, values, bits: types.int64)
-def append(context: Any, builder: Any, signature: Any, *operands: Any) -> Any:
-    """Store the integer lanes whose bit is set, and count them. A whole vector is overwritten."""
-    array, index, values, bits = operands
-    bits = builder.and_(bits, INT64((1 << WIDTH) - 1))
-    pointer = _at(context, builder, signature, array, index, WIDTH)
-    builder.store(_compress(context, builder, values, bits), pointer, align=4)
-    return builder.ctpop(bits)
+(scatter_add, add_totals), (scatter_add_twin, add_totals_twin) = _adders(4), _adders(8)

@@ -14,6 +14,7 @@ from synthetic import LENGTH, M, chains
 
 from openmm_sxlmd.amoeba.neighbors import NeighborList, exclusions_of
 from openmm_sxlmd.amoeba.search import Placement
+from openmm_sxlmd.simd.jit import WIDTH
 
 seeds = st.integers(0, 10**6)
 grids = st.sampled_from([None, (18, 16, 20)])
@@ -109,13 +110,33 @@ def pairs_within(positions, box, cutoff):
     return {(i, k) for i, k in np.argwhere(least < cutoff).tolist() if i < k}
 
 
+def groups_of(near):
+    """Each group's members and candidates as atoms, and which of their pairs it lists."""
+    atoms = np.append(near.order.atoms, np.full(WIDTH, -1))
+    for part, entries in enumerate(near.groups.entries):
+        first = near.count * part // near.parts
+        while first < near.count * (part + 1) // near.parts:
+            end, start, vectors = near.groups.spans[first]
+            ends = np.cumsum([WIDTH, end - first]) * vectors
+            candidates, masks, _ = np.split(entries[start:], ends)
+            bits = masks[:, None] >> np.arange(WIDTH) & 1
+            yield atoms[first:end], atoms[candidates], bits.reshape(end - first, WIDTH * vectors)
+            first = end
+
+
 def listed_pairs(near):
-    found = []
-    for part, partners in enumerate(near.lists.partners):
-        for slot in range(near.count * part // near.parts, near.count * (part + 1) // near.parts):
-            others = near.order.atoms[partners[slice(*near.lists.spans[slot])]]
-            found += [tuple(sorted((int(near.order.atoms[slot]), k))) for k in others.tolist()]
-    return found
+    return [
+        tuple(sorted((int(members[i]), int(candidates[k]))))
+        for members, candidates, bits in groups_of(near)
+        for i, k in np.argwhere(bits)
+    ]
+
+
+def assert_no_idle_candidates(near, close):
+    """Each is in one of the `close` pairs with a member of its group, or is itself a member."""
+    for members, candidates, _ in groups_of(near):
+        for k in set(candidates) - {-1, *members}:
+            assert any((min(i, k), max(i, k)) in close for i in members)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +159,8 @@ def test_neighbor_lists_equal_brute_force(edges, spread, seed, count, threads):
         found = listed_pairs(near)
         assert len(found) == len(set(found))
         assert pairs_within(positions, box, cutoff) - banned <= set(found)
-        assert set(found) <= pairs_within(*near.anchor, cutoff + 0.1 + 1e-9) - banned
+        assert not banned & set(found)
+        assert_no_idle_candidates(near, pairs_within(*near.anchor, cutoff + 0.1 + 1e-9))
         strain = rng.uniform(0.98, 1.02, 3)
         positions, box = (positions + rng.normal(0, 0.007, (count, 3))) * strain, box * strain
 
@@ -159,7 +181,9 @@ def test_dense_single_precision_lists_equal_brute_force(edge, skew):
     shifts = np.array([*itertools.product((-1, 0, 1), repeat=3)]) @ box
     images = KDTree((shifts[:, None] + positions).reshape(-1, 3))
     least, most = (
-        {(i, k % count) for i, ks in enumerate(balls) for k in ks if i < k % count} - banned
+        {(i, k % count) for i, ks in enumerate(balls) for k in ks if i < k % count}
         for balls in (images.query_ball_point(positions, 0.55 + e) for e in (-1e-5, 1e-5))
     )
-    assert least <= set(found) <= most
+    assert least - banned <= set(found)
+    assert not banned & set(found)
+    assert_no_idle_candidates(near, most)

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+from numba.core.caching import NullCache
 
 from openmm_sxlmd.simd.jit import kernel
 from openmm_sxlmd.simd.team import Phase, Program
@@ -62,3 +63,11 @@ def test_a_program_that_was_left_running_ends_before_it_starts_again_or_is_freed
     program.start()
     del program
     assert counts.tolist() == [6] * 7
+
+
+def test_a_kernel_aligns_its_stack():
+    """Another Numba could drop this silently, and only the speed would show it."""
+    fresh = kernel(count_up.py_func)
+    fresh._cache = NullCache()
+    fresh(0, np.zeros(1, np.int64))
+    assert "alignstack(64)" in fresh.inspect_llvm(fresh.signatures[0])

@@ -77,7 +77,7 @@ class SolvatedMultipoles(Multipoles):
 
     def run_preconditioner(self, fine: bool) -> None:
         if self._moved or self._preconditioner.stale:
-            self._solvated.follow(self.born_radii, self.mobility, self._polarizabilities)
+            self._solvated.follow(self.born_radii, self._polarizabilities)
         super().run_preconditioner(fine)
 
     def program(self, task: int, moved: bool) -> Program:
@@ -127,7 +127,7 @@ class SolvatedMultipoles(Multipoles):
         finish: list[Call] = [
             (merge_sums, threads, self._sums, near.windows, totals),
             (merge_tiles, threads, self._tile_sums, totals),
-            (form_residual, order, totals, atoms.stiffness, x, residual, site_energies),
+            (form_residual, near.order.slots, totals, atoms.stiffness, x, residual, site_energies),
         ]
         stages = [("prepare", threads, prepare), ("pairs", near.parts, pairs)]
         if task != FORCES:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ...simd.jit import WIDTH, inline, kernel
 from ...simd.lanes import below
-from ...simd.memory import append, count_from, load, store, zeros
+from ...simd.memory import count_from, load, store, zeros
+from ...simd.packing import append
 from ...simd.team import share
 from ..far_pairs import NearPairs
 from ..search import Exclusions, Lists, close_list

@@ -59,16 +59,14 @@ class SolvatedPreconditioner(Preconditioner):
         residual: Array,
         drive: Array,
     ) -> None:
-        raised = np.zeros_like(drive), np.zeros(neighbors.count)
-        super().__init__(neighbors, induced, *raised, REACH, residual, drive)
+        super().__init__(neighbors, induced, np.zeros(neighbors.count), REACH, residual, drive)
         self._strengths = strengths
 
-    def follow(self, radii: Array, mobility: Array, polarizabilities: Array) -> None:
+    def follow(self, radii: Array, polarizabilities: Array) -> None:
         """Take up new Born radii or polarizabilities."""
         loss = 1.0 + polarizabilities * self._strengths[1] / (radii * radii * radii)
         gain = 1.0 / np.maximum(loss, 1.0 / _MOST_GAIN)
         self._polarizabilities[:] = gain * polarizabilities
-        self._mobility[:] = gain[:, None] * mobility
         self._neighbors.points[: len(radii), 3] = radii
 
     def _phases(self, polynomial: tuple[float, ...]) -> list[Phase]:

@@ -1,6 +1,7 @@
 """The atoms' own motion: kicks, and short steps under the valence forces."""
 
 import math
+import struct
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -162,12 +163,13 @@ class InnerLoop:
         self._run(self._placing, False)
 
     def set_slow_forces(self, forces: Sequence[Table]) -> None:
-        count = self._valence.count
-        self._addresses[: len(forces) + 1] = len(forces), *(address_of(f, count) for f in forces)
+        self._addresses[0] = len(forces)
+        for n, source in enumerate(forces, 1):
+            self._addresses[n] = address_of(source, self._valence.count)
         self._run(self._summing)
 
     def kick(self, kick: Kick, constrain: bool) -> None:
-        self._numbers[:_H] = kick
+        self._numbers[_SLOW], self._numbers[_FAST] = kick
         self._run(self._kicking, kick.fast != 0.0, constrain)
 
     def step(self, kick: Kick, h: float, collisions: Collisions, key: int, stream: int) -> None:
@@ -177,8 +179,10 @@ class InnerLoop:
 
         The noise depends only on the 64 bits of `key`, on `stream`, the atom and the axis.
         """
-        self._numbers[:], self._limits[:] = (*kick, h, *collisions), (self.tolerance, 1.0 / h)
-        self._words[:] = (key + 2**63) % 2**64 - 2**63, stream
+        # Packing bytes is several times faster than NumPy's assignment from a tuple.
+        struct.pack_into("5d", self._numbers.data, 0, *kick, h, *collisions)
+        struct.pack_into("2d", self._limits.data, 0, self.tolerance, 1.0 / h)
+        struct.pack_into("2Q", self._words.data, 0, key % 2**64, stream)
         self._run(self._stepping, kick.fast != 0.0, collisions.decay != 1.0)
         self._turn = 1 - self._turn
         if self._clusters is not None and (atom := self._clusters.failed.max()) >= 0:

@@ -203,5 +203,7 @@ class Driver:
 
 
 def _is_strained(run: RunState) -> bool:
-    edges = zip(run.box.diagonal().tolist(), run.economy_edges, strict=True)
-    return any(abs(now - then) > _MOST_STRAIN * then for now, then in edges)
+    for axis, then in enumerate(run.economy_edges):
+        if abs(run.box.item(axis, axis) - then) > _MOST_STRAIN * then:
+            return True
+    return False

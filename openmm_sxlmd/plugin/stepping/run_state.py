@@ -4,7 +4,6 @@ The header block is the version, and then the fields that `_HEADER` names, each 
 anchor of a neighbor list stands there as a flag and its box.
 """
 
-import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,8 +40,8 @@ class RunState(LatentState):
 
     def branch(self) -> "RunState":
         """A state for the next step to work on."""
-        branch = copy.copy(self)
-        branch.anchors = dict(self.anchors)
+        branch = object.__new__(RunState)
+        branch.__dict__ = self.__dict__ | {"anchors": dict(self.anchors)}
         return branch
 
     def past_positions(self, steps: int) -> Array:

@@ -37,15 +37,16 @@ class Visit:
         """Let OpenMM's forces change the state, and tell whether they may have moved the atoms."""
         engine = self._engine
         if engine.acts_between_steps:
-            self._write()
-        self._set_clock()
+            self.end()
         self.beginning = True
         _run_program(self._integrator, 1)
         self.beginning, self.stamp = False, _get_parameter(engine.context, STAMP)
         if engine.acts_between_steps:
             self._read()
-        elif any(self.count % interval == 0 for interval in engine.halting_intervals):
-            self._loop.remove_momentum()
+        else:
+            for interval in engine.halting_intervals:
+                if self.count % interval == 0:
+                    self._loop.remove_momentum()
         return engine.acts_between_steps
 
     def fetch_other_forces(self) -> None:

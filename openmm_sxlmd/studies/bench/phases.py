@@ -24,6 +24,7 @@ _PHASE_OF = {
     "splines": "spreading and gathering",
     "convolution": "transforms",
     "search": "neighbor lists",
+    "groups": "neighbor lists",
     "split_pairs": "neighbor lists",
     "valence": "valence terms and inner steps",
     "latent": "motion of the dipoles",
