@@ -34,9 +34,15 @@ class Row(NamedTuple):
     hydrogen_mass: float | None = None
     friction_per_ps: float = 0.0  # zero for constant energy
     hbonds: bool = False
+    plain_script: bool = False  # with the Ewald sum that OpenMM derives, and so the steps' own mesh
 
 
 ROWS = [
+    Row("water", 2, 16, plain_script=True),
+    Row("salt water", 2, 12, plain_script=True),
+    Row("solvated villin", 2, 3, plain_script=True),
+    Row("DHFR", 2, 2.4, plain_script=True),
+    Row("DHFR", 4, 12, 3, hbonds=True, plain_script=True),
     Row("bare villin", 2, 12),
     Row("salt water", 2, 12),
     Row("solvated villin", 2, 3),
@@ -50,7 +56,6 @@ ROWS = [
     Row("DHFR", 2, 0.1, None, 1),
     Row("DHFR", 3, 0.15, 3, 1),
     Row("water", 4, 16, 3, hbonds=True),
-    Row("DHFR", 4, 2.4, 3, hbonds=True),
     Row("bare villin", 4, 12, 3, hbonds=True),
     Row("water", 0.5, 12),
     Row("bare villin", 0.5, 10),
@@ -92,6 +97,9 @@ def started(row: Row, system: openmm.System, start: np.ndarray) -> tuple[openmm.
         repartition(system, row.hydrogen_mass)
     if row.hbonds:
         systems.constrain_hydrogens(system)
+    for force in system.getForces():
+        if row.plain_script and isinstance(force, openmm.AmoebaMultipoleForce):
+            force.setPMEParameters(0, 0, 0, 0)
     if row.friction_per_ps:
         integrator = SXLMDLangevinIntegrator(system, TEMPERATURE, row.friction_per_ps, step)
     else:
