@@ -9,7 +9,7 @@ from .thermostats import NIKLASSON, niklasson_decay
 THERMOSTATS = ("langevin", "nose-hoover", "none", "niklasson")
 ENERGY_FORMS = ("plain", "iel")
 METHODS = ("filtered", "stochastic")
-EDITION = 2  # of the default motion, as a study folder records it
+
 PLAIN_STEP, LONGEST_STEP = 0.0005, 0.002  # ps
 ROUNDING = 1.0 + 1e-6
 O_H_STRETCH = 701.0  # rad/ps: the fastest bond of ordinary molecules

@@ -107,13 +107,7 @@ def atoms_of_one_type(count, cutoff):
     return VanDerWaals(read_vdw(force), np.float64, 1)
 
 
-@pytest.mark.parametrize("edge", [2.1, 2.9])
-def test_a_dodecahedron_under_three_cutoffs_high_gives_the_sum_over_images(edge):
-    """Stock's neighbor list on the Reference and CPU platforms misses pairs there."""
-    shape = [[1, 0, 0], [0, 1, 0], [0.5, 0.5, 0.5**0.5]]
-    kernels, box = atoms_of_one_type(216, 0.7), edge * np.array(shape)
-    sites = np.indices((6, 6, 6)).reshape(3, -1).T + np.random.default_rng(0).random((216, 3)) / 5
-    positions = sites / 6 @ box
+def assert_equals_sum_over_images(kernels, positions, box):
     shifts = (np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ box
     r = np.linalg.norm(positions[:, None, None] - positions[:, None] + shifts, axis=-1)
     r = r[(r > 0) & (r < 0.7)]
@@ -122,6 +116,29 @@ def test_a_dodecahedron_under_three_cutoffs_high_gives_the_sum_over_images(edge)
     expected = 0.5 * energies @ (1 - 10 * w**3 + 15 * w**4 - 6 * w**5)
     energy = kernels.evaluate(positions, box)[0] - kernels.parameters.tail / np.linalg.det(box)
     assert energy == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("edge", [2.1, 2.9])
+def test_a_dodecahedron_under_three_cutoffs_high_gives_the_sum_over_images(edge):
+    """Stock's neighbor list on the Reference and CPU platforms misses pairs there."""
+    shape = [[1, 0, 0], [0, 1, 0], [0.5, 0.5, 0.5**0.5]]
+    kernels, box = atoms_of_one_type(216, 0.7), edge * np.array(shape)
+    sites = np.indices((6, 6, 6)).reshape(3, -1).T + np.random.default_rng(0).random((216, 3)) / 5
+    positions = sites / 6 @ box
+    assert_equals_sum_over_images(kernels, positions, box)
+
+
+@settings(max_examples=15)
+@given(seed=st.integers(0, 2**32), edge=st.floats(1.7, 2.6), skew=st.sampled_from([0.0, 0.45]))
+def test_an_old_list_gives_the_sum_over_images(seed, edge, skew):
+    """In boxes of this size, one image of a partner serves some members of a group and not all."""
+    rng, kernels = np.random.default_rng(seed), atoms_of_one_type(343, 0.7)
+    box = edge * (np.eye(3) + np.tril(rng.uniform(-skew, skew, (3, 3)), -1))
+    positions = (np.indices((7, 7, 7)).reshape(3, -1).T + rng.random((343, 3)) / 4) / 7 @ box
+    kernels.evaluate(positions, box)
+    positions = 0.99 * (positions + rng.uniform(-0.02, 0.02, (343, 3)))
+    assert_equals_sum_over_images(kernels, positions, 0.99 * box)
+    assert kernels.neighbors.builds == 1
 
 
 def test_the_tail_grows_as_the_square_of_the_count_where_stocks_overflows():

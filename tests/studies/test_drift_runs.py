@@ -7,7 +7,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import numpy as np
@@ -18,6 +17,7 @@ import small_water
 from matplotlib.image import imread
 from openmm import unit
 from scipy.stats import linregress
+from waiting import PATIENCE, saved, wait_until
 
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.studies.drift.methods import METHODS, Method
@@ -26,7 +26,6 @@ from openmm_sxlmd.studies.structures import load_structure
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux signals and limits")
 
-PATIENCE = 400  # seconds: only a guard against hanging, with room for a first compilation
 ONE_RUN = "--methods sxlmd --length 0.4 --work 0.04"
 
 
@@ -44,19 +43,6 @@ def samples(out, method="sxlmd", replica=1):
 
 def summary(out):
     return json.loads((out / "summary.json").read_text())
-
-
-def saved(out, job="sxlmd.1"):
-    path = out / "checkpoints" / f"{job}.json"
-    return json.loads(path.read_text())["samples"] if path.exists() else []
-
-
-def wait_until(condition, process=None):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert process is None or process.poll() is None, process.communicate()
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def has_ended(process):

@@ -4,37 +4,24 @@ import json
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import Future
 from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
 import pytest
+from waiting import PATIENCE, saved, wait_until
 
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.studies.runner import workers
 from openmm_sxlmd.studies.runner.records import Segment, Task
 
-PATIENCE = 400  # seconds: only a guard against hanging, with room for a first compilation
 FLAGS = "Na+ --waters 120 --equilibrate 0.6 --vdw 0 1 --electrostatics 0 1 --length 1 --threads 1"
 WINDOWS = ("water-e0.0000-v0.0000", "water-e0.0000-v1.0000", "water-e1.0000-v1.0000")
 
 
 def words(out):
     return ["hydration", *FLAGS.split(), "--out", str(out)]
-
-
-def saved(out, job):
-    path = out / "checkpoints" / f"{job}.json"
-    return json.loads(path.read_text())["samples"] if path.exists() else []
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def assert_whole(out):

@@ -10,7 +10,8 @@ from ...simd.lanes import below, inverse_sqrt, total, where
 from ...simd.memory import zeros
 from ..neighbors import check_positions, exclusions_of
 from ..search import Exclusions
-from ..vdw import _LEAST_SQUARE, _NEGLIGIBLE, VdwParameters, _buffered, _lennard_jones
+from ..vdw import VdwParameters
+from ..vdw_pairs import LEAST_SQUARE, NEGLIGIBLE, buffered, lennard_jones
 from ..vectors import Table, add, dot, scale, sub
 from .near import mark, unmarked
 from .tiles import (
@@ -36,7 +37,7 @@ def all_vdw_pairs(
     energies: Table,
     types: Table,
     mixed: Table,
-    lennard_jones: int,
+    is_lennard_jones: int,
     excluded: Exclusions,
     all_marks: Table,
 ) -> None:
@@ -49,10 +50,10 @@ def all_vdw_pairs(
         for tile in range(atom // WIDTH, len(sites)):
             r, eps = sub(vectors_of(sites, tile, POSITION), here), lanes_of(table, tile, 1)
             counted = later_than(atom, sites, tile) & unmarked(marks, tile) & below(0.0, eps * eps)
-            r2, eps = where(counted, dot(r, r) + _LEAST_SQUARE, 1.0), where(counted, eps, 0.0)
+            r2, eps = where(counted, dot(r, r) + LEAST_SQUARE, 1.0), where(counted, eps, 0.0)
             inverse, per_sigma = inverse_sqrt(r2), where(counted, lanes_of(table, tile, 0), 1.0)
-            p = smaller(r2 * inverse * per_sigma, _NEGLIGIBLE)
-            e, slope = _lennard_jones(p) if lennard_jones else _buffered(p, zero)
+            p = smaller(r2 * inverse * per_sigma, NEGLIGIBLE)
+            e, slope = lennard_jones(p) if is_lennard_jones else buffered(p, zero)
             gradient = scale(eps * slope * per_sigma * inverse, r)
             own_energy, gathered = own_energy + eps * e, add(gathered, gradient)
             add_vectors(sums, tile, 0, gradient)

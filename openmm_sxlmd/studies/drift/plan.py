@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...latent.scheme import EDITION
 from ..runner.records import derived_seed
 from .methods import Method
 
@@ -62,7 +61,7 @@ class Settings:
     seed: int = 1
     hydrogen_mass: float | None = None  # daltons
     work_ps: float = WORK_PS
-    edition: int = EDITION  # of the integrator's defaults
+    edition: int = 2  # of the integrator's defaults: 1 stood for Stochastic XLMD
     earlier_lengths_ps: Sequence[float] = ()  # from which the study was extended
 
     def __post_init__(self) -> None:
