@@ -43,6 +43,7 @@ def said(*arguments, **options):
         "chgpen 9 6.0 4.4",
         "bndcflux 1 9 0.1",
         "charge 9 -0.8",
+        "mmffopbend 2 9 0 0 0.02",
         "dipole 2 9 1.1 0.5",
         "repulsion 1 2.7 4.5 3.5\nrepulsionterm none",
     ],
@@ -182,11 +183,12 @@ def test_all_other_lines_are_named_in_one_warning(tmp_path, clean):
         "polarization is mutual here",
         "0.1 0.2 0.3",
         ",ewald",
+        "polar-predict IEL0",
     ]
     loaded, (message,) = said(tmp_path, "\n".join([*lines, "gkterm false"]))
     assert text_of(loaded) == clean
     assert (
-        "a.key: 10 lines are passed over: vdw-cutof (line 2; did you mean vdw-cutoff?)" in message
+        "a.key: 11 lines are passed over: vdw-cutof (line 2; did you mean vdw-cutoff?)" in message
     )
     for number, line in enumerate(lines, start=1):
         assert f"{line.split()[0].lower()} (line {number}" in message

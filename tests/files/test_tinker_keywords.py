@@ -171,6 +171,12 @@ def test_lines_that_leave_the_energy_alone_are_passed_over(tmp_path, key):
         "group-inter",
         "lambda 0.5",
         "mutate 1 1 2",
+        "ele-lmda-map exp",
+        "pol-lmda-map qnt",
+        "vdw-lmda-map inv",
+        "metalterm",
+        "rxnfieldterm",
+        "rxnfieldterm only",
         "bond 1 2 556,82 0,9565",
         "bond 1 2 556.82",
         "bond 1 2 5x56.82 0.9565",
@@ -192,6 +198,13 @@ def test_every_refused_keyword_is_refused(tmp_path, keyword):
         load(tmp_path, f"{keyword} 1 2 1 2 1.0 1.0")
 
 
+@pytest.mark.parametrize("term", keywords.DORMANT_TERMS)
+@pytest.mark.parametrize("last", ["{}term none", "valenceterm only", "vdwterm only"])
+def test_a_term_that_is_switched_off_again_refuses_nothing(tmp_path, term, last):
+    last = last.format(term)
+    assert text_of(load(tmp_path, f"{term}term\n{last}")) == text_of(load(tmp_path, last))
+
+
 @pytest.mark.parametrize("line", ["ewald", "cutoff 9", "vdw-cutoff 9", "mpole-cutoff 9"])
 def test_what_needs_a_box_is_refused_without_one(tmp_path, line):
     with pytest.raises(ValueError, match=refusal(line.split()[0], 1) + "needs a periodic box"):
@@ -208,6 +221,8 @@ def test_what_needs_a_box_is_refused_without_one(tmp_path, line):
         ("forcefield HIPPO-WATER-2021", "HIPPO-WATER-2021 is not AMOEBA"),
         ("forcefield AMBER-FF99SB", "AMBER-FF99SB is not AMOEBA"),
         ("charge 1 -0.834", "not AMOEBA"),
+        ("mmfftorsion 2 1 1 2 0.0 0.0 1 0.0 180.0 2 0.3 0.0 3 0", "not AMOEBA"),
+        ("mmffopbend 2 1 0 0 0.02", "not AMOEBA"),
     ],
 )
 def test_another_force_field_is_refused_by_name(tmp_path, line, name):

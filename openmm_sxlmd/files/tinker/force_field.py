@@ -36,6 +36,7 @@ class ForceField:
         self.switched_off_by: dict[str, Line] = {}
         self.unread: list[Line] = []  # of key files, and not known to leave the energy alone
         self._settings: dict[str, list[Line]] = {}
+        self._last_switch: dict[str, Line] = {}  # by term
         # These lines matter only to a structure that has their types. The keys are kind and ids.
         self._refused: dict[tuple[str, Ids], list[Line]] = {}
         self._broken: dict[tuple[str, Ids], tuple[InputError, bool]] = {}
@@ -100,6 +101,7 @@ class ForceField:
         if value not in ("", "none", "only", "true"):
             line.warn("switches nothing off, since Tinker knows only NONE and ONLY. Correct it")
         before = set(self.terms)
+        self._last_switch[term] = line
         if term in ("valence", "nonbond"):
             own, other = keywords.VALENCE_TERMS, keywords.NONBONDED_TERMS
             if term == "nonbond":
@@ -129,6 +131,9 @@ class ForceField:
                 for line in lines:
                     if not _is_zero(line, refusal):
                         raise line.error(refusal.reason)
+        for term in keywords.DORMANT_TERMS:
+            if term in self.terms and (switch := self._last_switch.get(term)):
+                raise switch.error("switches on a term that OpenMM's AMOEBA lacks. Remove the line")
         for (kind, ids), (error, _) in self._broken.items():
             if occur(kind, ids):
                 raise error

@@ -47,6 +47,8 @@ NONBONDED_TERMS = frozenset({
 })  # fmt: skip
 TERMS = VALENCE_TERMS | NONBONDED_TERMS | {"chgflx", "extra"}
 SWITCHES = frozenset(f"{term}term" for term in (*TERMS, "valence", "nonbond"))
+# These terms are off until their switch asks for them, and then act with built-in constants.
+DORMANT_TERMS = ("metal", "rxnfield")
 
 CELL = ("a-axis", "b-axis", "c-axis", "alpha", "beta", "gamma")
 SHAPES = ("octahedron", "dodecahedron")
@@ -193,6 +195,8 @@ REFUSED = {
     **_each("bond3 bond4 bond5", Refusal(_RING, "bond", 2)),
     **_each("angle3 angle4 angle5", Refusal(_RING, "angle", 3)),
     **_each("torsion4 torsion5", Refusal(_RING, "torsion", 4)),
+    "mmfftorsion": Refusal(_CLASSICAL, "torsion", 4),
+    "mmffopbend": Refusal(_CLASSICAL, "opbend", 4),
     **_each("anglef angleps angleq", Refusal(_NO_TERM, "angle", 3)),
     "hbond": Refusal(_NO_TERM, "vdw", 2),
     "angang": Refusal(_NO_TERM, "angang", 1, _ALL),
@@ -221,6 +225,10 @@ REFUSED = {
         "vdw-sc-s vdw-sc-t lambdadyn lambda-mode ost osrw metadyn therm-intg rel-stage "
         "ele-dualtopo pol-dualtopo vdw-dualtopo gamd plumed mlpot nnterm",
         Refusal(_REMOVE),
+    ),
+    **_each(
+        "ele-lmda-map pol-lmda-map vdw-lmda-map",
+        Refusal("lets lambda set a term's own lambda. Give ele-lambda and vdw-lambda instead"),
     ),
     **_each("mutate ligand2", Refusal(_REMOVE, numeric=True)),
     "deform": Refusal(_REMOVE, strengths=_FIRST, numeric=True),

@@ -19,7 +19,7 @@ STEERING = _names(
     # Output
     "archive no-archive dcd-archive dcdio debug digits echo exit-pause noversion overwrite "
     "printout writeout verbose silent unwrap-coords polar-print polar-prt biotype "
-    "wrap-coords nocoord nodyn exc-moment",
+    "wrap-coords nocoord nodyn exc-moment noarchive",
     # Machines and algorithms
     "openmp-threads randomseed fft-package cuda-device cuda-precision gpu-package run-mode "
     "pme-procs decompfft-grid decompfft-optim no-symmetry nosymmetry lights neighbor-list "
@@ -29,7 +29,8 @@ STEERING = _names(
     "integrator beeman-mixing respa-inner dshort dinter degrees-freedom remove-inertia "
     "thermostat barostat tau-temperature tau-pressure collision compress friction "
     "friction-scaling aniso-pressure semiiso-pressure volume-move volume-scale volume-trial "
-    "pressure isoratio frictionpiston masspiston rattle-eps",
+    "pressure isoratio frictionpiston masspiston rattle-eps integrate nose-mass iel-scf "
+    "aux-temp aux-tautemp",
     # Minima, saddle points, vibrations and distance geometry
     "angmax cappa fctmin hguess intmax lbfgs-vectors maxiter newhess nextiter slopemax "
     "steepest-descent stepmax stepmin diverge gammamin reduce saddlepoint idump vib-roots "
@@ -43,7 +44,8 @@ IDLE = _names(
     "solute gkr gkc gk-radius gk-radii born-radius dielectric-offset solvent-pressure "
     "surface-tension descreen-offset descreen-hydrogen hct-scale neck-correction tanh-correction "
     "agrid apbs-grid bcfl cgcent cgrid fgcent fgrid ion mg-auto mg-manual pb-radius pdie sdens "
-    "sdie smin srad srfm swin cavity-probe onion-probe hct-element nodescreen pbtype delcx-eps",
+    "sdie smin srad srfm swin cavity-probe onion-probe hct-element nodescreen pbtype delcx-eps "
+    "dime gcent",
     # HIPPO and AMOEBA+
     "penetration chargetransfer exchange-polar disp-correction dewald dewald-alpha dewald-cutoff "
     "dpme-grid dpme-order repuls-cutoff repuls-taper disp-cutoff disp-taper chgtrn-cutoff "
@@ -55,11 +57,18 @@ IDLE = _names(
     "c-expterm angangunit impropunit imptorunit opdistunit opdist-cubic opdist-quartic "
     "opdist-pentic opdist-sextic polymer-cutoff diffuse-charge diffuse-torsion diffuse-vdw",
     *(f"chg-1{n}-scale" for n in range(1, 6)),
+    # MMFF's own tables. Its torsions and out-of-plane bends go into those of every force field.
+    "mmff-pibond mmffarom mmffbonder mmffcovrad mmffdefstbn mmffequiv mmffpbci mmffprop mmffstrbnd",
     # A lambda that moves
     "rotatable-bond lambda-interval lambda-eqratio lambda-dt lambda-mass lambda-friction "
     "lambda-theta-map lambda-theta-alpha lambda-propagate lambda-mc-trial lambda-mc-move "
     "lambda-nbin lambda-convcri lambda-window lambda-nwindow ti-nstepavg flambda-width wlhist "
     "wfhist hbias pol-dualtopo-exp",
+    *(
+        f"{term}-lmda-{setting}"
+        for term in ("ele", "pol", "vdw")
+        for setting in ("range", "exp", "inv-n", "inv-eps")
+    ),
 )
 _FAMILIES = (
     "save-",
@@ -83,6 +92,8 @@ def leaves_energy_alone(line: Line) -> bool:
         return words[:1] == ["p1"]
     if name in ("polar-alg", "polar-algshort"):  # Tinker-HP's solver 3 is TCG.
         return words[:1] != ["3"]
+    if name == "polar-predict":  # IEL0 is no first guess: it takes the place of the solver.
+        return words[:1] != ["iel0"]
     return (
         name in STEERING
         or name in IDLE
