@@ -51,21 +51,24 @@ def test_no_mode_of_the_dipoles_grows(step, phase, rate, high):
 
 
 @pytest.mark.parametrize(
-    ("step", "masses", "corrections", "heating", "error"),
+    ("step", "masses", "corrections", "steps", "heating", "error"),
     [
-        (0.5 * FS, {}, 0, 10, 0.003),
-        (2 * FS, {}, 1, 20, 0.005),
-        (3 * FS, HEAVY, 1, 20, 0.005),
-        (4 * FS, HEAVY | HELD, 1, 20, 0.005),
+        (0.5 * FS, {}, 0, 1000, 10, 0.003),
+        (2 * FS, {}, 1, 2000, 16, 0.005),
+        (3 * FS, HEAVY, 1, 1000, 20, 0.005),
+        (4 * FS, HEAVY | HELD, 1, 1000, 20, 0.005),
     ],
 )
-def test_water_neither_heats_nor_cools(step, masses, corrections, heating, error):
-    """So small and short a run resolves about 5 K/ns. validation/defaults has the long ones."""
+def test_water_neither_heats_nor_cools(step, masses, corrections, steps, heating, error):
+    """So small and short a run resolves about 5 K/ns. validation/defaults has the long ones.
+
+    At 2 fs this hot box cools by 10 K/ns, give or take 2 by seed, while the correction adapts.
+    """
     case = cases.water(**masses)
     context, integrator = running(case, step, precision="mixed")
     integrator.step(100)
     assert driver_of(integrator).motion.scheme.corrections == corrections
-    assert abs(heating_in(integrator, 1000)) < heating
+    assert abs(heating_in(integrator, steps)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
 
 
