@@ -94,6 +94,8 @@ def choose_economy(multipoles: Multipoles, x: Array) -> Economy:
     p, near = multipoles.parameters, multipoles.neighbors
     if p.cutoff is None:
         return FULL
+    multipoles.free_pairs()  # beside the copy's, these would set the run's peak memory
+    multipoles.free_meshes()
     probe, box = Multipoles(p, near.points.dtype, near.threads), near.cell.vectors
     x = x * (_LARGEST_DIPOLE / np.maximum(np.linalg.norm(x, axis=2), _LARGEST_DIPOLE))[..., None]
     waved, jittered = _stirred(multipoles)

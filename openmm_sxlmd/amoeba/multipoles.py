@@ -205,6 +205,11 @@ class Multipoles:
         """A mesh is made when it is first used, and kept until this call."""
         self._meshes, self._meshed, self._programs, self._moved = {}, (), {}, True
 
+    def free_pairs(self) -> None:
+        """The lists of pairs hold most of the memory. The next pass makes them anew."""
+        self._make_room(0)
+        self._listed, self._moved = None, True
+
     def keep_pairs_between(self, least: float, most: float) -> None:
         """To measure errors: of the pairs that are not covalent, count only those in this shell."""
         self._space.ewald[[3, 0]], self._moved = (least, most), True
@@ -295,14 +300,14 @@ class Multipoles:
 
     def program(self, task: int, moved: bool) -> Program:
         if self._listed is not self.neighbors.groups:
-            self._make_room()
+            self._make_room(self.neighbors.pair_room)
         if (key := (task, moved, self._shapes)) not in self._programs:
             self._programs[key] = Program(self._phases(task, moved), self._threads)
         return self._programs[key]
 
-    def _make_room(self) -> None:
+    def _make_room(self, capacity: int) -> None:
         parts, count = self.neighbors.parts, self.neighbors.count
-        capacity, spans = self.neighbors.pair_room, np.zeros((count, 2), np.int64)
+        spans = np.zeros((count, 2), np.int64)
         self._far = Lists(aligned_zeros((parts, capacity), np.int32), spans)
         capacity += len(self.parameters.covalent_pairs) + WIDTH
         pairs = aligned_zeros((parts, 3, capacity), np.int32)
