@@ -1,4 +1,4 @@
-"""Measure every figure of docs/speed.md, in about fifteen minutes on two idle cores.
+"""Measure every figure of docs/speed.md, in about twenty minutes on two idle cores.
 
     python validation/speed/run.py --dhfr 5dfr_solv-cube_equil.pdb
 
@@ -125,9 +125,24 @@ def measure_dhfr(args):
     return race(args.dhfr, 2 if args.quick else 6, others)
 
 
+def measure_stock(args):
+    """A race of its own, since stock's AMOEBA needs over a minute for one step of DHFR."""
+    methods = {"2 fs": "langevin", "stock": "stock-mts"}
+    runners = {
+        name: Runner(method, with_own_system(scripted(args.dhfr)), PLAIN)
+        for name, method in methods.items()
+    }
+    timed = Race(runners, 2 if args.quick else 4)
+    runs = {name: timed.figures(name) for name in runners}
+    return {
+        "ns_per_day": {name: run["ns_per_day"] for name, run in runs.items()},
+        "ours_over_stock": speed_ratio(runs["2 fs"], runs["stock"]),
+    }
+
+
 def measure_size(args):
     """Seven boxes are nearest to a tenth of 72."""
-    boxes, rounds = ([1, 2], 1) if args.quick else ([7, 72], 3)
+    boxes, rounds = ([1, 2], 1) if args.quick else ([7, 72], 10)
     return measure_scaling("langevin", boxes, PLAIN, rounds)
 
 
@@ -160,6 +175,7 @@ def measure_compiling(args):
 PARTS = {
     "water": measure_water,
     "dhfr": measure_dhfr,
+    "stock": measure_stock,
     "start": measure_start,
     "size": measure_size,
     "compiling": measure_compiling,
@@ -226,7 +242,7 @@ def print_tables(results):
     labels = {name: name[0].upper() + name[1:] for each in shares for name in each}
     rows = rows_of(labels, shares, lambda each, name: f"{each[name]:.1%}")
     print_table(["Share of a step on one thread", *columns], rows)
-    for part in ("size", "start", "compiling"):
+    for part in ("stock", "size", "start", "compiling"):
         print(part, results.get(part))
 
 
@@ -243,7 +259,7 @@ def main():
         if (results["format"], results["quick"]) != (FORMAT, args.quick):
             parser.error(f"{args.out} is of another kind of run. Choose another --out")
     wanted = [part for part in args.parts if part not in results]
-    if args.dhfr is None and {"dhfr", "start", "compiling"} & set(wanted):
+    if args.dhfr is None and {"dhfr", "stock", "start", "compiling"} & set(wanted):
         parser.error("give --dhfr, or choose --parts water size")
     for part in wanted:
         print(f"Measuring: {part}", file=sys.stderr)
