@@ -2,7 +2,7 @@
 
     python validation/defaults/long.py --length 500
 
-It takes about twenty minutes on one core, resumes if it is stopped, and writes long.json.
+It takes about ten minutes on one core, resumes if it is stopped, and writes long.json.
 """
 
 import argparse
