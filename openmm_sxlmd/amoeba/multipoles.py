@@ -15,7 +15,7 @@ from ..simd.jit import WIDTH, aligned_zeros, padded
 from ..simd.team import Phase, Program
 from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
 from .groups import Groups
-from .near_pairs import near_dipoles, near_multipoles
+from .near_pairs import INERT, TOUCHING, near_dipoles, near_multipoles
 from .neighbors import NeighborList, exclusions_of
 from .pme import FULL, Economy, Layer, Pme, Shape, shapes_under
 from .preconditioner import FINE, REACH, ROUGH, Preconditioner
@@ -113,7 +113,8 @@ def _thole_tags(p: MultipoleParameters, damping_range: float) -> Array:
     for first, second, value in p.thole_pairs:
         rarer = list(first if len(first) < len(second) else second)
         a[rarer] = np.minimum(a[rarer], value)
-    return factor**2 * np.cbrt(damping_range * strongest / np.maximum(a, 1e-18) ** 2)
+    tags = factor**2 * np.cbrt(damping_range * strongest / np.maximum(a, 1e-18) ** 2)
+    return np.maximum(tags, TOUCHING)  # undamped atoms that touch are near as well
 
 
 class Multipoles:
@@ -134,7 +135,7 @@ class Multipoles:
         self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
         tholes, thole_pairs = _thole_tables(p)
         self._atoms = Atoms(p.frames, np.zeros_like(p.multipoles), tholes, np.zeros(count))
-        self._polarizabilities = np.zeros(count)
+        self._polarizabilities, self._kinds = np.zeros(count), tholes[:, 2].copy()
         self.set_strengths(p.multipoles, p.polarizabilities)
 
         m, d, polar = np.vstack([np.ones(3), p.covalent_scales]).T
@@ -184,6 +185,8 @@ class Multipoles:
             multipoles=self._atoms.multipoles, polarizabilities=alpha
         )
         self._atoms.stiffness[:] = np.divide(1.0, alpha, out=np.zeros_like(alpha), where=alpha != 0)
+        acting = (alpha != 0) | self._atoms.multipoles.any(axis=1)
+        self._atoms.tholes[:, 2] = np.where(acting, self._kinds, INERT)
         signs = np.array([1.0, -1.0])[: len(self.mobility), None, None]
         self.mobility[:] = signs * alpha[:, None] / COULOMB
         self._charge, self._moved = float(multipoles[:, 0].sum()), True

@@ -32,6 +32,9 @@ from .sites import (
 )
 from .vectors import Real, Table, Vector, add, axpy, cross, dot, quad, scale, sub
 
+INERT = -2.0  # the kind of an atom with no multipole and no polarizability, as at a lambda of zero
+TOUCHING = 0.01  # nm; 1 / r^11 overflows float32 at a twentieth of this
+
 
 class _Geometry(NamedTuple):
     r: Vector
@@ -49,6 +52,11 @@ def _geometry(induced: Table, i: tuple, k: tuple, space: Space, left: int) -> _G
     s_i, s_k = gather(induced, i, S), gather(induced, k, S)
     r = nearest_image((xk - xi, yk - yi, zk - zi), period_of(space.cell))
     inside = first_lanes(left) & ~below(space.ewald[0] ** 2, dot(r, r))
+    touching = below(dot(r, r), TOUCHING**2)
+    if touching:  # an inert atom may pass through another, and 0 times an overflow is NaN
+        kind_i, kind_k = gather(induced, i, T)[3], gather(induced, k, T)[3]
+        inert = below(kind_i, INERT + 0.5) | below(kind_k, INERT + 0.5)
+        inside = inside & ~(touching & inert)
     r2 = where(inside, dot(r, r), 1.0)
     inverse_r = inverse_sqrt(r2)
     zero = 0.0 * r2
