@@ -112,7 +112,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     add("--figure", type=Path, default=HERE / "paper.png", metavar="FILE")
     args = parser.parse_args(argv)
     try:
-        runs = load([HERE / "iel", HERE / "iel-nose-hoover", *args.folders])
+        runs = load([*(HERE / "iel" / name for name in ROWS), *args.folders])
     except (ValueError, OSError) as error:
         parser.error(str(error))
     write_png(args.figure, figure(runs), dpi=100)
