@@ -107,7 +107,7 @@ def _thole_tables(p: MultipoleParameters) -> tuple[Array, Array]:
 
 
 def _thole_tags(p: MultipoleParameters, damping_range: float) -> Array:
-    """Numbers whose product bounds the r^2 at which a pair's damping is still felt."""
+    """Numbers whose product bounds the r^2 of a near pair: one that is damped, or touches."""
     a, factor = p.tholes.T.copy()
     strongest = a[factor > 0].max(initial=1e-9)
     for first, second, value in p.thole_pairs:

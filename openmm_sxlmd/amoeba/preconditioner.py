@@ -32,6 +32,7 @@ from ..simd.memory import (
 )
 from ..simd.team import Phase, Program, share
 from .cell import Cell, nearest_image, period_of
+from .near_pairs import TOUCHING
 from .neighbors import NeighborList
 from .pair import blend, coulomb, thole_loss
 from .search import Lists, first_lanes
@@ -98,6 +99,7 @@ def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) 
             x, y, z, thole = gather(sites, rows, POSITION)
             r = nearest_image(sub((x, y, z), here), period)
             inside = first_lanes(stop - n) & below(dot(r, r), outer)
+            inside = inside & below(TOUCHING**2, dot(r, r))  # an inert atom may lie on another
             r2 = where(inside, dot(r, r), outer)
             inverse_r = inverse_sqrt(r2)
             C, width = coulomb(inverse_r), own_width * gather(sites, rows, S)[3]

@@ -51,7 +51,7 @@ class Atoms(NamedTuple):
 
     frames: Table
     multipoles: Table  # charge, dipole, Qxx, Qxy, Qxz, Qyy, Qyz in the local frame
-    tholes: Table  # Thole's a, the damping factor, the kind in `Space.thole_pairs`
+    tholes: Table  # Thole's a, the damping factor, the kind in `Space.thole_pairs` or INERT
     stiffness: Table  # 1 / polarizability, or 0
 
 

@@ -174,15 +174,16 @@ def test_bad_lambdas_stop_a_step_and_lose_nothing(lambdas, message):
     assert cases.dipole_error_from_stock(case, context, integrator) < 1e-4
 
 
-@pytest.mark.parametrize(("gap", "damped"), [(3e-4, True), (1e-5, True), (3e-4, False)])
+@pytest.mark.parametrize(("gap", "damped"), [(3e-4, True), (1e-5, True), (0, True), (3e-4, False)])
 def test_water_may_pass_through_an_atom_without_electrostatics(gap, damped):
     """Single precision overflows at these distances, which a soft core lets a long run reach."""
     case = cases.solution("Na")
     *others, factor, alpha = case.multipoles.getMultipoleParameters(333)
     case.multipoles.setMultipoleParameters(333, *others, factor if damped else 0.0, alpha)
     positions = np.array(case.positions)
-    positions[333] = positions[31] + [gap, 0, 0]
+    positions[333] = positions[31] + [gap or 1e-6, 0, 0]  # stock gives NaN at no distance
     stock, _ = scaled_stock(case, [333], 0.0, 0.45, positions)
+    positions[333] = positions[31] + [gap, 0, 0]
     system = copy.deepcopy(case.system)
     sx.setAlchemicalAtoms(system, [333], electrostatics=0.0, vdw=0.45)
     integrator = sx.SXLMDIntegrator(system, 2 * FS)
