@@ -198,13 +198,14 @@ def test_a_scheduler_that_does_not_answer_is_named(tmp_path, capsys, monkeypatch
     assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
 
 
-def test_a_method_that_breaks_down_is_unsound_and_the_others_go_on(tmp_path, monkeypatch):
+def test_a_method_that_breaks_down_is_unsound_and_the_others_go_on(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(METHODS, "xlmd", Method("unstable", {"auxCoupling": 1.5}))
     assert main(words(tmp_path, "--methods xlmd sxlmd --length 0.05")) == 1
     broken, healthy = summary(tmp_path)["methods"].values()
     assert (broken["verdict"], broken["drift_kcal_mol_ps"]) == ("unsound", None)
     assert "broke down" in broken["reason"]
     assert healthy["failures"] == []
+    assert capsys.readouterr().err.count("xlmd.1 broke down: ") == 1
 
 
 def test_overlapping_atoms_get_one_message_and_leave_the_folder_free(tmp_path, capsys):

@@ -1,6 +1,7 @@
 """Run jobs to their end from wherever their checkpoints left them."""
 
 import platform
+import sys
 from collections import deque
 from importlib.metadata import version
 from typing import Any
@@ -48,6 +49,8 @@ def finish(tasks: list[Task], site: Site, stage: str) -> dict[str, Segment]:
                 progress[name] = progress[name].followed_by(segment)
                 folder.save(name, progress[name])
                 bar.update(len(segment.samples))
+                if segment.failure is not None:
+                    bar.write(f"{name} broke down: {segment.failure}", file=sys.stderr)
                 if not progress[name].completes(task.job):
                     waiting.appendleft(task)
     return progress
