@@ -90,6 +90,15 @@ def droplet(molecules=8, file=small_water.XML, **options):
     return build(model, file, grid=None, **options)
 
 
+def strongly_coupled():
+    """A droplet whose dipoles lie outside the range of the filtered motion."""
+    case = droplet()
+    for atom in range(case.system.getNumParticles()):
+        *others, alpha = case.multipoles.getMultipoleParameters(atom)
+        case.multipoles.setMultipoleParameters(atom, *others, 1.7 * alpha)
+    return case
+
+
 def chained(case=None):
     """Rigid water, with two molecules tied into a cluster that only OpenMM can constrain."""
     case = case or droplet(rigidWater=True)

@@ -46,6 +46,16 @@ def test_the_papers_method_keeps_the_dipoles_of_water_accurate(make, step):
     assert cases.dipole_error_from_stock(case, context, integrator) < 0.005
 
 
+def test_a_system_beyond_the_filtered_motion_gets_the_papers_and_is_told_once():
+    _context, integrator = running(cases.strongly_coupled(), method="filtered")
+    with pytest.warns(RuntimeWarning, match="Stochastic XLMD moves them") as caught:
+        integrator.step(1)
+        integrator.setStepSize(0.4 * FS)
+        integrator.step(1)
+    assert len(caught) == 1
+    assert type(driver_of(integrator).motion) is StochasticMotion
+
+
 def test_a_protein_gets_a_coupling_within_its_limit():
     _context, integrator = running(cases.villin(grid=None).nonbonded(), method="stochastic")
     integrator.step(1)

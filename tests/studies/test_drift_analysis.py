@@ -3,7 +3,9 @@
 import runpy
 from pathlib import Path
 
+import cases
 import numpy as np
+import openmm
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -187,6 +189,24 @@ def test_starting_velocities_are_thermal_and_carry_no_momentum():
     for kind in (0, 1):
         kelvin = masses[kind] * np.mean(velocities[kind::3] ** 2) / 0.008314463
         assert kelvin == pytest.approx(298, rel=0.03)
+
+
+@pytest.mark.filterwarnings("ignore:The induced dipoles of this System")
+@pytest.mark.parametrize(
+    ("case", "label"),
+    [
+        (cases.droplet, "Filtered XLMD"),
+        (cases.strongly_coupled, "Stochastic XLMD, in place of Filtered XLMD"),
+    ],
+)
+def test_the_summary_names_the_motion_that_ran(tmp_path, case, label):
+    context, integrator = cases.running(case())
+    integrator.step(1)
+    state = openmm.XmlSerializer.serialize(context.getState(integratorParameters=True))
+    folder = StudyFolder(tmp_path, DRIFT, {"system": WATER | {"name": "droplet"}})
+    runs = {"sxlmd": [run_with()._replace(state=state)]}
+    summary = write_results(folder, Settings({"sxlmd": METHODS["sxlmd"]}, 100.0), runs)
+    assert summary["methods"]["sxlmd"]["label"] == label
 
 
 def test_the_papers_table_judges_only_runs_of_the_papers_length(tmp_path, capsys):

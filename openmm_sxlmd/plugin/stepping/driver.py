@@ -199,6 +199,8 @@ class Driver:
             self.motion = kind(run, surface, self._options, conditions)
             self._moving = surface, self._identity, spectrum
             self._measured = conditions, part.operator
+            if filtered and kind is StochasticMotion:
+                self._watchdog.note_fallback()
         return self.motion
 
 

@@ -11,9 +11,11 @@ import numpy as np
 
 from ...amoeba.economy import FULL, Economy
 from ...amoeba.neighbors import Anchor
+from ...latent.defaults import is_ordinary
+from ...latent.linear import Spectrum
 from ...latent.model import Array
 from ...latent.state import HISTORY, LatentState
-from .storage import ROLES, Storage
+from .storage import ROLES, Storage, saved_header
 
 VERSION = 2
 _HEADER = (
@@ -21,6 +23,12 @@ _HEADER = (
     *("seed", "step", "age", "low", "high", "natural_temperature", "chain"),
     *("box", "_anchor_boxes", "economy", "economy_edges", "surplus", "refined"),
 )
+
+
+def fell_back(state: str) -> bool:
+    """Whether a filtered integrator ran Stochastic XLMD instead, by the XML of its State."""
+    fields = dict(zip(_HEADER, saved_header(state)[1:], strict=False))  # scalars up to "chain"
+    return bool(fields.get("high")) and not is_ordinary(Spectrum(fields["low"], fields["high"]))
 
 
 @dataclass

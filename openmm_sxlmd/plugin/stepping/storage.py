@@ -6,6 +6,7 @@ blocks depend on the System alone, so a state loads whatever the integrator's op
 
 import math
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -38,6 +39,13 @@ def add_storage(integrator: Any, atoms: int, latent_size: int) -> None:
     for block, size in _block_sizes(atoms, latent_size).items():
         for name in _variables(block, size, atoms):
             integrator.addPerDofVariable(name, 0.0)
+
+
+def saved_header(state: str) -> list[float]:
+    """The header block in the XML of a State, which is empty if another integrator made it."""
+    variables = ElementTree.fromstring(state).iterfind(".//PerDofVariables/*")
+    pieces = (piece for piece in variables if piece.tag.startswith("sxlmd_header_"))
+    return [float(value.attrib[axis]) for piece in pieces for value in piece for axis in "xyz"]
 
 
 class Storage:

@@ -22,9 +22,20 @@ _TEMPERATURE_SHIFT = 0.1  # K
 
 class Watchdog:
     def __init__(self) -> None:
-        self._warned = False
+        self._warned = self._noted_fallback = False
         self._meter: WorkMeter | None = WorkMeter()  # None once it has warned
         self._metered: Motion | None = None
+
+    def note_fallback(self) -> None:
+        if not self._noted_fallback:
+            self._noted_fallback = True
+            warnings.warn(
+                "The induced dipoles of this System are coupled too strongly for filtered XLMD, so "
+                "Stochastic XLMD moves them instead. Check getDipoleError(). If a close contact is "
+                "the cause, minimize the energy first.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
 
     def check(self, motion: Motion, state: LatentState, outcome: Outcome, step: int) -> None:
         drive, dipoles, (errors, size, *_) = outcome.drive, state.used, outcome.sizes

@@ -1,11 +1,14 @@
 """A finished study's files, and the table and verdict that it prints."""
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
+from ...plugin.stepping.run_state import fell_back
 from ..output import write_csv, write_json, write_png
 from ..runner.folder import StudyFolder
 from ..runner.records import Segment
+from .methods import STOCHASTIC, Method
 from .plan import Settings
 from .plot import drift_figure
 from .summary import UNDECIDED, overall_verdict, summarize
@@ -27,7 +30,8 @@ def write_results(
 ) -> dict[str, Any]:
     """Write samples.csv, drift.png and, last, summary.json, which is also returned."""
     system = folder.manifest["system"]
-    methods = {name: summarize(settings.as_run(name), runs[name], system) for name in runs}
+    ran = {name: _as_it_ran(settings.as_run(name), runs[name]) for name in runs}
+    methods = {name: summarize(ran[name], runs[name], system) for name in runs}
     summary = {**folder.manifest, "methods": methods, "verdict": overall_verdict(methods)}
     rows = (
         (name, replica, *(_rounded(getattr(sample, key)) for key in _COLUMNS))
@@ -37,9 +41,15 @@ def write_results(
     )
     write_csv(folder.path / "samples.csv", ("method", "replica", *_COLUMNS), rows)
     title = f"{system['name']} at constant energy"
-    write_png(folder.path / "drift.png", drift_figure(title, settings.methods, runs))
+    write_png(folder.path / "drift.png", drift_figure(title, ran, runs))
     write_json(folder.path / "summary.json", summary)
     return summary
+
+
+def _as_it_ran(method: Method, runs: list[Segment]) -> Method:
+    if method.filtered and any(run.state and fell_back(run.state) for run in runs):
+        return replace(method, label=f"{STOCHASTIC}, in place of {method.label}")
+    return method
 
 
 def format_summary(summary: dict[str, Any]) -> str:
