@@ -209,6 +209,16 @@ def test_the_summary_names_the_motion_that_ran(tmp_path, case, label):
     assert summary["methods"]["sxlmd"]["label"] == label
 
 
+def test_the_manual_gives_the_kept_rows_of_the_papers_table():
+    root = Path(__file__).parents[2]
+    script = runpy.run_path(str(root / "validation/drift/paper_table.py"))
+    runs = script["load"]([root / "validation/drift/iel" / name for name in script["ROWS"]])
+    manual = (root / "docs/accuracy.md").read_text(encoding="utf-8")
+    for name, run in runs.items():
+        assert run.times[-1] == 100.0
+        assert f"`{name}` | {linregress(run.times, run.energy).slope:+.4f} ±" in manual
+
+
 def test_the_papers_table_judges_only_runs_of_the_papers_length(tmp_path, capsys):
     script = runpy.run_path(str(Path(__file__).parents[2] / "validation/drift/paper_table.py"))
     drifts = {"xlmd-iel": -0.0046, "sxlmd-1e-6-iel": -0.0073, "sxlmd-1e-5-iel": -0.0084}
