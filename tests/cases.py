@@ -90,7 +90,7 @@ def droplet(molecules=8, file=small_water.XML, **options):
     return build(model, file, grid=None, **options)
 
 
-def strongly_coupled():
+def beyond_the_filter():
     """A droplet whose dipoles lie outside the range of the filtered motion."""
     case = droplet()
     for atom in range(case.system.getNumParticles()):

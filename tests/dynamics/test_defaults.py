@@ -120,6 +120,7 @@ def test_the_heat_of_a_thermostats_kicks_gets_none():
     assert not warnings_of(600, 2 * FS, strongly_coupled)
 
 
+@pytest.mark.filterwarnings("ignore:The induced dipoles of this System")
 @pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])
 def test_dipoles_too_stiff_for_the_preconditioner_take_the_papers_motion(step):
     case, trajectories = cases.droplet(), []

@@ -47,7 +47,7 @@ def test_the_papers_method_keeps_the_dipoles_of_water_accurate(make, step):
 
 
 def test_a_system_beyond_the_filtered_motion_gets_the_papers_and_is_told_once():
-    _context, integrator = running(cases.strongly_coupled(), method="filtered")
+    _context, integrator = running(cases.beyond_the_filter(), method="filtered")
     with pytest.warns(RuntimeWarning, match="Stochastic XLMD moves them") as caught:
         integrator.step(1)
         integrator.setStepSize(0.4 * FS)

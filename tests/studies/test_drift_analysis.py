@@ -196,7 +196,7 @@ def test_starting_velocities_are_thermal_and_carry_no_momentum():
     ("case", "label"),
     [
         (cases.droplet, "Filtered XLMD"),
-        (cases.strongly_coupled, "Stochastic XLMD, in place of Filtered XLMD"),
+        (cases.beyond_the_filter, "Stochastic XLMD, in place of Filtered XLMD"),
     ],
 )
 def test_the_summary_names_the_motion_that_ran(tmp_path, case, label):
