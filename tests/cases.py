@@ -94,8 +94,8 @@ def beyond_the_filter():
     """A droplet whose dipoles lie outside the range of the filtered motion."""
     case = droplet()
     for atom in range(case.system.getNumParticles()):
-        *others, alpha = case.multipoles.getMultipoleParameters(atom)
-        case.multipoles.setMultipoleParameters(atom, *others, 1.7 * alpha)
+        *values, _, width, polarizability = case.multipoles.getMultipoleParameters(atom)
+        case.multipoles.setMultipoleParameters(atom, *values, 0.1, width, 5.0 * polarizability)
     return case
 
 

@@ -120,22 +120,22 @@ def test_the_heat_of_a_thermostats_kicks_gets_none():
     assert not warnings_of(600, 2 * FS, strongly_coupled)
 
 
-@pytest.mark.filterwarnings("ignore:The induced dipoles of this System")
 @pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])
 def test_dipoles_too_stiff_for_the_preconditioner_take_the_papers_motion(step):
-    case, trajectories = cases.droplet(), []
-    for atom in range(24):
-        *values, _, width, polarizability = case.multipoles.getMultipoleParameters(atom)
-        case.multipoles.setMultipoleParameters(atom, *values, 0.1, width, 5.0 * polarizability)
-    for options in ({}, {"auxThermostat": "langevin"}):
+    case = cases.beyond_the_filter()
+
+    def end_after_a_restart(**options):
         context, integrator = running(case, step, **options)
         integrator.step(8)
         checkpoint = context.createCheckpoint()
         context, integrator = running(case, step, **options)
         context.loadCheckpoint(checkpoint)
         integrator.step(8)
-        trajectories.append(cases.positions_of(context))
-    assert np.array_equal(*trajectories)
+        return cases.positions_of(context)
+
+    with pytest.warns(RuntimeWarning, match="Stochastic XLMD moves them"):
+        by_default = end_after_a_restart()
+    assert np.array_equal(by_default, end_after_a_restart(auxThermostat="langevin"))
 
 
 def test_the_stretch_is_that_of_the_systems_own_bond():
