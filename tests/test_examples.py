@@ -28,6 +28,7 @@ SHORT_FORMS = {
     "hydration": "--waters 120 --equilibrate 0.1 --vdw 0 1 --electrostatics 0 1 --length 1",
     "bench": "--rounds 2",
 }
+SHORT_FORMS["binding"] = SHORT_FORMS["hydration"]
 
 
 @pytest.fixture
@@ -99,7 +100,7 @@ def test_a_command_in_its_short_form(folder, monkeypatch, words):
     study, *rest = words
     if "--scaling" in rest:
         rest += ["1"]
-    elif study != "hydration" and (not rest or rest[0].startswith("--")):
+    elif study in ("drift", "bench") and (not rest or rest[0].startswith("--")):
         rest = ["protein.pdb", *rest]  # 112 waters in place of 512
     jobs = [] if study == "bench" else ["--jobs", "1"]
     assert cli.main([study, *rest, *SHORT_FORMS[study].split(), *jobs]) == 0
