@@ -75,11 +75,15 @@ def add_multipoles(
         charge, *dipole, xx, yx, yy, zx, zy, zz = entry.values if entry else (0.0,) * 10
         volume = polarization[kind].polarizability
         thole, widening = damping.get(kind, (polarization[kind].thole, 1.0))
+        axis_type = stock.MultipoleParams(list(entry.ids if entry else [kind]), 0, (), ()).axisType
+        if axis_type == _Force.ThreeFold and entry and _is_off_axis(entry):
+            # Tinker points the x axis at the first of the three atoms, and OpenMM at the second.
+            axes = (axes[1], axes[0], axes[2])
         force.addMultipole(
             charge,
             [value * _DIPOLE_UNIT for value in dipole],
             [value * _QUADRUPOLE_UNIT for value in (xx, yx, zx, yx, yy, zy, zx, zy, zz)],
-            stock.MultipoleParams(list(entry.ids if entry else [kind]), 0, (), ()).axisType,
+            axis_type,
             *(*axes, -1, -1, -1)[:3],
             thole,
             volume ** (1 / 6) * widening,
@@ -99,6 +103,12 @@ def add_multipoles(
     else:
         force.setPolarizationType(_Force.Direct)
     return left
+
+
+def _is_off_axis(entry: Entry) -> bool:
+    """Whether a turn about the z axis would change the moments."""
+    _, x, y, _, xx, yx, yy, zx, zy, _ = entry.values
+    return any((x, y, xx - yy, yx, zx, zy))
 
 
 def _polarizable_atoms(field: ForceField, count: int) -> set[int]:
