@@ -10,7 +10,7 @@ import pytest
 from cases import FS, context_of, positions_of
 
 import openmm_sxlmd as sx
-from openmm_sxlmd.amoeba.vdw import VanDerWaals
+from openmm_sxlmd.amoeba.vdw.force import VanDerWaals
 
 MAKERS = {
     "kernels' loop": (False, sx.SXLMDIntegrator),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from openmm_sxlmd.amoeba.multipoles import Multipoles
+from openmm_sxlmd.amoeba.multipoles.surface import Multipoles
 from openmm_sxlmd.plugin.conversion.multipoles import read_multipoles
 
 

@@ -6,7 +6,7 @@ import openmm as mm
 import pytest
 from cases import FS, dipole_error_from_stock, driver_of, error, plain, positions_of, running
 
-from openmm_sxlmd.amoeba.sites import FORCES, PRODUCT
+from openmm_sxlmd.amoeba.multipoles.sites import FORCES, PRODUCT
 from openmm_sxlmd.latent.scheme import THERMOSTATS
 
 

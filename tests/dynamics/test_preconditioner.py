@@ -7,8 +7,8 @@ from bare_kernels import kernels_of
 from hypothesis import given
 from hypothesis import strategies as st
 
-from openmm_sxlmd.amoeba.preconditioner import FINE, ROUGH
-from openmm_sxlmd.amoeba.sites import PRODUCT
+from openmm_sxlmd.amoeba.multipoles.preconditioner import FINE, ROUGH
+from openmm_sxlmd.amoeba.multipoles.sites import PRODUCT
 from openmm_sxlmd.latent import linear
 
 

@@ -98,12 +98,11 @@ def test_the_forces_are_the_gradient_on_a_coarser_mesh_too():
     surface, h = cases.surface_of(case), 2e-6
     move = np.random.default_rng(0).standard_normal(case.positions.shape)
 
-    def evaluate(distance):
-        surface.move(case.positions + distance * move, case.box)
+    def evaluate(distance, meshes=(12, 12, 15, 12, 12, 15)):
+        surface.move(case.positions + distance * move, case.box, meshes)
         return surface.evaluate(surface.solve(np.zeros_like(surface.mobility)))
 
-    fine = evaluate(0.0)
-    surface.economy = (12, 12, 15, 12, 12, 15, 0, 0)
+    fine = evaluate(0.0, ())
     coarse, slope = evaluate(0.0), (evaluate(h).energy - evaluate(-h).energy) / (2 * h)
     assert error(coarse.forces, fine.forces) > 1e-4
     assert abs(slope + (coarse.forces * move).sum()) < 1e-6 * np.linalg.norm(coarse.forces)

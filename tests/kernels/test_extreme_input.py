@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from synthetic import SKEWED, chains
 
-from openmm_sxlmd.amoeba.vdw import VanDerWaals
+from openmm_sxlmd.amoeba.vdw.force import VanDerWaals
 from openmm_sxlmd.plugin.conversion.vdw import read_vdw
 from openmm_sxlmd.simd import jit, memory
 

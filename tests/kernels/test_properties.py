@@ -12,8 +12,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 from synthetic import LENGTH, M, chains
 
-from openmm_sxlmd.amoeba.neighbors import NeighborList, exclusions_of
-from openmm_sxlmd.amoeba.search import Placement
+from openmm_sxlmd.amoeba.neighbors.neighbor_list import NeighborList, exclusions_of
+from openmm_sxlmd.amoeba.neighbors.search import Placement
 from openmm_sxlmd.simd.jit import WIDTH
 
 seeds = st.integers(0, 10**6)
@@ -26,10 +26,10 @@ def assert_same(first, second, bound=1e-7):
 
 
 @given(seeds, grids, st.sampled_from([(), (12, 15, 10, 8, 6, 9)]))
-def test_forces_and_residual_are_derivatives_of_q_at_any_dipoles(seed, grid, economy):
+def test_forces_and_residual_are_derivatives_of_q_at_any_dipoles(seed, grid, meshes):
     case, rng, h = chains(seed, 4, grid=grid), np.random.default_rng(seed), 1e-6
     surface = surface_of(case)
-    surface.economy = economy
+    surface.move(case.positions, case.box, meshes)
     x, dx = rng.normal(0, 0.005, (2, *surface.mobility.shape))
     dr = rng.standard_normal(case.positions.shape)
     assert len(x) == 2
@@ -40,7 +40,7 @@ def test_forces_and_residual_are_derivatives_of_q_at_any_dipoles(seed, grid, eco
     assert error(surface.product(dx), residual - surface.residual(x + dx)) < 1e-10
 
     def energy(shift):
-        surface.move(case.positions + shift * dr, case.box)
+        surface.move(case.positions + shift * dr, case.box, meshes)
         return surface.evaluate(x).energy
 
     by_r = (energy(h) - energy(-h)) / (2 * h)

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from solvent_cases import KIRKWOOD, WCA, gradient_error, only, ours, peptide
 
-from openmm_sxlmd.amoeba.sites import COULOMB
+from openmm_sxlmd.amoeba.multipoles.sites import COULOMB
 from openmm_sxlmd.latent.linear import measure_preconditioned
 
 

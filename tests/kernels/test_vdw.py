@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from synthetic import LENGTH, chains
 from test_against_stock import EPSILON_RULES, SIGMA_RULES
 
-from openmm_sxlmd.amoeba.vdw import VanDerWaals
+from openmm_sxlmd.amoeba.vdw.force import VanDerWaals
 from openmm_sxlmd.plugin.conversion.vdw import read_vdw
 
 V = mm.AmoebaVdwForce

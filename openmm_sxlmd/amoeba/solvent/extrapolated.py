@@ -6,7 +6,7 @@ from ...simd.jit import WIDTH, kernel
 from ...simd.lanes import splat
 from ...simd.memory import zeros
 from ...simd.team import Phase, share
-from ..extrapolated import ExtrapolatedMultipoles, Modes, add_overlap, no_overlap
+from ..multipoles.extrapolated import ExtrapolatedMultipoles, Modes, add_overlap, no_overlap
 from ..vectors import Table, add, axpy, dot, put_vector, scale, vector_at
 from .born import RADIUS, born_forces
 from .kirkwood import factors_of, slopes_of

@@ -18,7 +18,7 @@ import numpy as np
 from ...simd.jit import inline
 from ...simd.lanes import below, inverse_sqrt, where
 from ...simd.special import exp
-from ..pair import Multipole, Pair, Radial, coulomb
+from ..multipoles.pair import Multipole, Pair, Radial, coulomb
 from ..vectors import (
     Matrix,
     Real,

@@ -11,11 +11,10 @@ import numpy as np
 from ...latent.model import Array
 from ...simd.jit import WIDTH, aligned_zeros, padded
 from ...simd.team import Phase, Program
-from ..far_pairs import NearPairs
-from ..multipoles import _THOLE_RANGE, MultipoleParameters, Multipoles, _thole_tags
-from ..near_pairs import near_dipoles, near_multipoles
-from ..preconditioner import REACH
-from ..sites import (
+from ..multipoles.far_pairs import NearPairs
+from ..multipoles.near_pairs import near_dipoles, near_multipoles
+from ..multipoles.preconditioner import REACH
+from ..multipoles.sites import (
     COULOMB,
     FORCES,
     PRODUCT,
@@ -25,6 +24,7 @@ from ..sites import (
     rotate_multipoles,
     torques_to_forces,
 )
+from ..multipoles.surface import _THOLE_RANGE, MultipoleParameters, Multipoles, _thole_tags
 from ..sums import clear_sums, collect_forces, merge_sums
 from .born import RADIUS, Born, KirkwoodParameters, born_forces, born_radii
 from .kirkwood import dielectric_factors
@@ -66,7 +66,7 @@ class SolvatedMultipoles(Multipoles):
         radii = self._born.sites[:, RADIUS * WIDTH : (RADIUS + 1) * WIDTH]
         return radii.astype(np.float64).ravel()[: self.neighbors.count]
 
-    def move(self, positions: Array, box: Array) -> None:
+    def move(self, positions: Array, box: Array, meshes: tuple[int, ...] = ()) -> None:
         self.neighbors.points[: len(positions), :3] = centered(positions)
         self.neighbors.placement.positions[:] = positions
         self._survey()

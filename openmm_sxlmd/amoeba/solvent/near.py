@@ -11,8 +11,8 @@ from ...simd.lanes import below
 from ...simd.memory import count_from, load, store, zeros
 from ...simd.packing import append
 from ...simd.team import share
-from ..far_pairs import NearPairs
-from ..search import Exclusions, Lists, close_list
+from ..multipoles.far_pairs import NearPairs
+from ..neighbors.search import Exclusions, Lists, close_list
 from ..vectors import Table, dot, sub
 from .tiles import POSITION, later_than, own_vector, vectors_of
 

@@ -10,8 +10,8 @@ from ...simd.jit import WIDTH, inline, kernel
 from ...simd.lanes import inverse_sqrt, splat, total, where
 from ...simd.memory import store, with_columns, zeros
 from ...simd.team import share
-from ..pair import Multipole
-from ..sites import DIPOLE, FORCES, GRADIENT, MUTUAL_T, PRODUCT, Mode, S, Sites, T
+from ..multipoles.pair import Multipole
+from ..multipoles.sites import DIPOLE, FORCES, GRADIENT, MUTUAL_T, PRODUCT, Mode, S, Sites, T
 from ..vectors import Real, Table, Vector, add, axpy, dot, scale, sub, traceless
 from .born import FIELDS, PER_RADIUS, RADIUS
 from .kirkwood import (

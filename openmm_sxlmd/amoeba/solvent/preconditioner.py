@@ -11,9 +11,9 @@ from ...simd.jit import WIDTH, kernel
 from ...simd.lanes import below, sqrt, where
 from ...simd.memory import gather, load, rows_at, store, with_columns
 from ...simd.team import Phase, share
-from ..neighbors import NeighborList
-from ..preconditioner import REACH, Couplings, Preconditioner, find_couplings
-from ..search import first_lanes
+from ..multipoles.preconditioner import REACH, Couplings, Preconditioner, find_couplings
+from ..neighbors.neighbor_list import NeighborList
+from ..neighbors.search import first_lanes
 from ..vectors import Table, dot, scale, sub
 from .kirkwood import factors_of, medium_of, smoothed
 from .tiles import larger, smaller

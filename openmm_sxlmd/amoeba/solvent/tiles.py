@@ -13,7 +13,7 @@ from ...simd.jit import WIDTH, aligned_zeros, inline, kernel, padded
 from ...simd.lanes import below, splat, total, where
 from ...simd.memory import load, store, zeros
 from ...simd.team import Phase, Program, share
-from ..neighbors import check_positions
+from ..neighbors.neighbor_list import check_positions
 from ..vectors import Real, Table, Vector, put_vector, scale
 
 POSITION, NUMBER = 0, 3

@@ -8,10 +8,10 @@ from ...latent.model import Array
 from ...simd.jit import WIDTH, aligned_zeros, kernel, padded
 from ...simd.lanes import below, inverse_sqrt, total, where
 from ...simd.memory import zeros
-from ..neighbors import check_positions, exclusions_of
-from ..search import Exclusions
-from ..vdw import VdwParameters
-from ..vdw_pairs import LEAST_SQUARE, NEGLIGIBLE, buffered, lennard_jones
+from ..neighbors.neighbor_list import check_positions, exclusions_of
+from ..neighbors.search import Exclusions
+from ..vdw.force import VdwParameters
+from ..vdw.pairs import LEAST_SQUARE, NEGLIGIBLE, buffered, lennard_jones
 from ..vectors import Table, add, dot, scale, sub
 from .near import mark, unmarked
 from .tiles import (

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import openmm as mm
 
-from ...amoeba.convolution import SPLINE_ORDER
-from ...amoeba.fft import fast_size
-from ...amoeba.frames import NO_AXES, THREE_FOLD, Z_BISECT, Z_ONLY, Z_THEN_X
-from ...amoeba.multipoles import MultipoleParameters
+from ...amoeba.mesh.convolution import SPLINE_ORDER
+from ...amoeba.mesh.fft import fast_size
+from ...amoeba.multipoles.frames import NO_AXES, THREE_FOLD, Z_BISECT, Z_ONLY, Z_THEN_X
+from ...amoeba.multipoles.surface import MultipoleParameters
 from ..openmm_internals import unwrapped
 from ..units import plain
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import openmm as mm
 
-from ...amoeba.cell import check_box
-from ...amoeba.multipoles import TholePair
+from ...amoeba.multipoles.surface import TholePair
+from ...amoeba.neighbors.cell import check_box
 from ...amoeba.valence import Terms
 from ..forces import dispersion, electrostatics
 from ..forces.dispersion import Dispersion

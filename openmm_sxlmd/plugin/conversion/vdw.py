@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import openmm as mm
 
-from ...amoeba.vdw import VdwParameters
-from ...amoeba.vdw_pairs import TAPER_START
+from ...amoeba.vdw.force import VdwParameters
+from ...amoeba.vdw.pairs import TAPER_START
 from ...latent.model import Array
 from ..openmm_internals import NOT_ALCHEMICAL, unwrapped
 from ..units import plain

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import openmm as mm
 
-from ...amoeba.neighbors import NeighborList
-from ...amoeba.vdw import VanDerWaals, VdwParameters
+from ...amoeba.neighbors.neighbor_list import NeighborList
+from ...amoeba.vdw.force import VanDerWaals, VdwParameters
 from ...latent.model import Array
 from .parts import ContextParameters, Hardware, Part, read_lambda
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...amoeba.multipoles import MultipoleParameters
-from ...amoeba.neighbors import NeighborList
+from ...amoeba.multipoles.surface import MultipoleParameters
+from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
 from .parts import ContextParameters, Hardware, Latent, read_lambda
 from .polarization import Polarization

@@ -19,7 +19,7 @@ class _ModelSurface:
         self._model, self._coordinates, self._first_guess = model, coordinates, x
         self.mobility = np.ones_like(x)
 
-    def move(self, positions: Array, _: Array) -> None:
+    def move(self, positions: Array, *_: Any) -> None:
         self._positions = positions
         self._r = positions if self._coordinates is None else positions.ravel()[self._coordinates]
 

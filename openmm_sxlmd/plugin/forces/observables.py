@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...amoeba.sites import COULOMB
+from ...amoeba.multipoles.sites import COULOMB
 from ...latent.model import Array
 from .electrostatics import Electrostatics
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...amoeba.neighbors import NeighborList
+from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
 from ...latent.predictor import Predictor, Solution
 from ...simd.team import usable_threads

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...amoeba.applied_field import AppliedField
-from ...amoeba.multipoles import Multipoles
-from ...amoeba.sites import FIELD, FORCES, PRODUCT
+from ...amoeba.multipoles.applied_field import AppliedField
+from ...amoeba.multipoles.sites import FIELD, FORCES, PRODUCT
+from ...amoeba.multipoles.surface import Multipoles
 from ...latent import linear
 from ...latent.model import Array, ConvergenceError
 from ..units import DEBYE

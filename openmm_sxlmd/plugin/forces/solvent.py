@@ -7,7 +7,7 @@ import numpy as np
 
 from ...amoeba.solvent.vdw import OpenVanDerWaals
 from ...amoeba.solvent.wca import WcaDispersion, WcaParameters
-from ...amoeba.vdw import VdwParameters
+from ...amoeba.vdw.force import VdwParameters
 from ...latent.model import Array
 from .dispersion import Dispersion
 from .parts import Hardware, Part

@@ -15,8 +15,8 @@ from xml.etree import ElementTree
 import numpy as np
 import openmm as mm
 
-from ...amoeba.multipoles import MultipoleParameters
-from ...amoeba.vdw import VdwParameters
+from ...amoeba.multipoles.surface import MultipoleParameters
+from ...amoeba.vdw.force import VdwParameters
 from ...latent.model import Array
 from ..openmm_internals import address, vectors_of
 from .dispersion import Dispersion

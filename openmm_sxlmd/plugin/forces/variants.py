@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from ...amoeba.extrapolated import ExtrapolatedMultipoles
-from ...amoeba.multipoles import MultipoleParameters
+from ...amoeba.multipoles.extrapolated import ExtrapolatedMultipoles
+from ...amoeba.multipoles.surface import MultipoleParameters
 from ...amoeba.solvent.born import KirkwoodParameters
 from ...amoeba.solvent.extrapolated import SolvatedExtrapolatedMultipoles
 from ...amoeba.solvent.multipoles import SolvatedMultipoles

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from ...amoeba.economy import FULL
 from ...latent.linear import square
 from ...latent.model import Array
 from ..forces.parts import Latent
@@ -21,8 +20,8 @@ class Accuracy(NamedTuple):
         return self.potential + self.kinetic
 
 
-def _exact(run: RunState, part: Latent) -> Array:
-    part.surface.move(run.past_positions(1), run.box)
+def _exact(run: RunState, part: Latent, meshes: tuple[int, ...] = ()) -> Array:
+    part.surface.move(run.past_positions(1), run.box, meshes)
     return part.surface.solve(run.used)
 
 
@@ -39,9 +38,5 @@ def measure_accuracy(run: RunState, part: Latent) -> Accuracy:
 
 def force_error(run: RunState, part: Latent, used: Array | None) -> Array:
     """`used` are the step's forces, or None if they are simply those at its dipoles."""
-    part.surface.economy = run.economy
-    try:
-        exact = part.surface.evaluate(_exact(run, part)).forces
-        return (part.surface.evaluate(run.used).forces if used is None else used) - exact
-    finally:
-        part.surface.economy = FULL
+    exact = part.surface.evaluate(_exact(run, part, run.meshes)).forces
+    return (part.surface.evaluate(run.used).forces if used is None else used) - exact

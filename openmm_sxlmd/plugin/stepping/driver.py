@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...amoeba.economy import choose_economy
+from ...amoeba.multipoles.mesh_choice import choose_meshes
 from ...latent import continuity
 from ...latent.defaults import is_ordinary, measure_for_defaults
 from ...latent.filtered import FilteredMotion
@@ -108,11 +108,11 @@ class Driver:
         self._follow_settings(run, part, conditions)
         self._follow_atoms(run, positions, box, conditions.step)
         surface, self._next_outcome = part.surface, None
-        surface.economy = run.economy
-        surface.move(positions, box)
+        surface.move(positions, box, run.meshes)
         if self._engine.may_economize and run.refined and _is_strained(run):
             run.economy_edges = tuple(box.diagonal().tolist())
-            surface.economy = run.economy = choose_economy(surface, surface.solve(run.used))
+            run.economy = (*choose_meshes(surface, surface.solve(run.used)), *[0] * 8)[:8]
+            surface.move(positions, box, run.meshes)
         if not part.moving:
             x = run.dipoles[run.step % 2] = surface.solve(run.used)
             forces, run.step = surface.evaluate(x).forces, run.step + 1
@@ -131,8 +131,7 @@ class Driver:
         """Converged, for a barostat that asks before its move and then after it."""
         assert self.ahead is not None
         surface, guess = part.surface, self._trials[-1].x if self._trials else self.ahead.used
-        surface.economy = self.ahead.economy
-        surface.move(positions, box)
+        surface.move(positions, box, self.ahead.meshes)
         found = least_energy(surface, guess) if part.molecular and part.moving else None
         if found is None:
             x = surface.solve(guess)

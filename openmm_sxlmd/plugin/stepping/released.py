@@ -6,7 +6,6 @@ from xml.etree import ElementTree
 import numpy as np
 import openmm as mm
 
-from ...amoeba.economy import FULL
 from ...amoeba.valence import Kick
 from ...latent.scheme import Options
 from ...latent.state import HISTORY
@@ -90,5 +89,5 @@ def _upgrade_record(stepper: Stepper) -> None:
         header[_SIGNATURE] = checksum(*options, *conditions, *part.identity)
 
     header[0] = run_state.VERSION
-    rest = *FULL, 0.0, 0.0, 0.0, 0.0, False
+    rest = *[0] * 8, 0.0, 0.0, 0.0, 0.0, False
     storage.write("header", np.append(np.delete(header[:_END], _USED_IS_X), rest))

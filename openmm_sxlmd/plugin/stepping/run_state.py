@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...amoeba.economy import FULL, Economy
-from ...amoeba.neighbors import Anchor
+from ...amoeba.neighbors.neighbor_list import Anchor
 from ...latent.defaults import is_ordinary
 from ...latent.linear import Spectrum
 from ...latent.model import Array
@@ -39,12 +38,16 @@ class RunState(LatentState):
     stamp: float = 0.0  # of the last step
     signature: float = 0.0  # of the settings that y belongs to
     envelope: float = 0.0  # see latent/continuity.py
-    economy: Economy = FULL
+    economy: tuple[int, ...] = (0,) * 8
     economy_edges: tuple[float, ...] = (0.0,) * 3  # of the box that the economy was chosen for
 
     @classmethod
     def blank(cls, atoms: int, shape: tuple[int, ...], seed: int) -> "RunState":
         return cls(**vars(LatentState.at_rest(shape, seed)), positions=np.zeros((3, atoms, 3)))
+
+    @property
+    def meshes(self) -> tuple[int, ...]:
+        return self.economy[:6] if any(self.economy) else ()
 
     def branch(self) -> "RunState":
         """A state for the next step to work on."""

@@ -13,7 +13,6 @@ from typing import Any, cast
 import numpy as np
 import openmm as mm
 
-from ...amoeba.economy import FULL
 from ...amoeba.valence import Collisions, Kick
 from ...latent.model import Array
 from ...latent.scheme import Conditions
@@ -176,7 +175,7 @@ class Stepper:
             self.driver.forget()
             raise
         finally:
-            self.engine.within_step, cast(Latent, self.engine.latent).surface.economy = None, FULL
+            self.engine.within_step = None
             openmm.end()
 
     def state_was_loaded(self) -> None:

@@ -21,7 +21,6 @@ _PHASE_OF = {
     "near_pairs": "damped and scaled pairs",
     "preconditioner": "preconditioner",
     "vdw": "van der Waals pairs",
-    "vdw_pairs": "van der Waals pairs",
     "splines": "spreading and gathering",
     "convolution": "transforms",
     "search": "neighbor lists",

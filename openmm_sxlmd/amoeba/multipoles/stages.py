@@ -7,10 +7,10 @@ over a *batch* of pairs, and the longest takes two vectors at once. A row holds 
 
 from typing import Any
 
-from ..simd.jit import WIDTH, aligned_zeros, inline
-from ..simd.lanes import join
-from ..simd.memory import load, store
-from .vectors import Real, Table, Vector
+from ...simd.jit import WIDTH, aligned_zeros, inline
+from ...simd.lanes import join
+from ...simd.memory import load, store
+from ..vectors import Real, Table, Vector
 
 BATCH = 256
 _ROWS, STAGE_COLUMNS = 12, BATCH + 2 * WIDTH

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd.jit import inline
-from ..simd.lanes import rint
-from .vectors import Matrix, Table, Vector, matrix_of
+from ...simd.jit import inline
+from ...simd.lanes import rint
+from ..vectors import Matrix, Table, Vector, matrix_of
 
 Period = tuple[Matrix, Vector, bool]
 

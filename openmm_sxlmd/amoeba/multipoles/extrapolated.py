@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..latent.model import Array
-from ..simd.jit import WIDTH, aligned_zeros, inline, kernel
-from ..simd.memory import (
+from ...latent.model import Array
+from ...simd.jit import WIDTH, aligned_zeros, inline, kernel
+from ...simd.memory import (
     add_totals,
     rows_at,
     rows_between,
@@ -25,18 +25,13 @@ from ..simd.memory import (
     with_columns,
     zeros,
 )
-from ..simd.team import Phase, Program, share
-from .cell import period_of
-from .convolution import Mesh
-from .far_pairs import NearPairs, Space, _screened, _splat_vector, gather_vectors
-from .multipoles import MultipoleParameters, Multipoles
-from .near_pairs import _geometry
-from .pair import Radial, blend
-from .search import Lists
-from .sites import COULOMB, FORCES, POSITION, PRODUCT
-from .splines import Stencils, _curvature, _read_pencils
-from .sums import clear_sums, merge_sums
-from .vectors import (
+from ...simd.team import Phase, Program, share
+from ..mesh.convolution import Mesh
+from ..mesh.splines import Stencils, _curvature, _read_pencils
+from ..neighbors.cell import period_of
+from ..neighbors.search import Lists
+from ..sums import clear_sums, merge_sums
+from ..vectors import (
     Real,
     Table,
     Vector,
@@ -53,6 +48,11 @@ from .vectors import (
     transpose,
     vector_at,
 )
+from .far_pairs import NearPairs, Space, _screened, _splat_vector, gather_vectors
+from .near_pairs import _geometry
+from .pair import Radial, blend
+from .sites import COULOMB, FORCES, POSITION, PRODUCT
+from .surface import MultipoleParameters, Multipoles
 
 Overlap = tuple[Real, Real, Vector]
 

@@ -11,9 +11,10 @@ from openmm import app
 from scipy.spatial.transform import Rotation
 from synthetic import chains
 
-from openmm_sxlmd.amoeba.economy import FULL, choose_economy
-from openmm_sxlmd.amoeba.fft import fast_size
-from openmm_sxlmd.amoeba.multipoles import Multipoles
+from openmm_sxlmd.amoeba.mesh.fft import fast_size
+from openmm_sxlmd.amoeba.mesh.pme import SYSTEMS_MESH
+from openmm_sxlmd.amoeba.multipoles.mesh_choice import choose_meshes
+from openmm_sxlmd.amoeba.multipoles.surface import Multipoles
 from openmm_sxlmd.plugin.conversion.multipoles import read_multipoles
 from openmm_sxlmd.plugin.forces.polarization import Polarization
 
@@ -61,19 +62,21 @@ def liquid():
     return derived(case, case.box), case.positions, case.box
 
 
-def solved(p, positions, box, economy=FULL, guess=None):
+def solved(p, positions, box, meshes=SYSTEMS_MESH, guess=None):
     surface = Polarization(p, np.float32, 1)
-    surface.tolerance, surface.iterations, surface.economy = 1e-5, 100, economy
-    surface.move(positions, box)
+    surface.tolerance, surface.iterations = 1e-5, 100
+    surface.move(positions, box, meshes)
     return surface, surface.solve(np.zeros(p.shape) if guess is None else guess)
 
 
-def error_over_stocks(p, positions, box, economy):
+def error_over_stocks(p, positions, box, meshes):
     """Of the forces at the converged dipoles of each Ewald sum; and how far the dipoles move."""
     fine = tuple(fast_size(int(length / 0.05)) for length in np.linalg.norm(box, axis=1))
     full = solved(p, positions, box)
-    converged = solved(p._replace(cutoff=1.1, alpha=3.4, grid=fine), positions, box, FULL, full[1])
-    cheap = solved(p, positions, box, economy, full[1])
+    converged = solved(
+        p._replace(cutoff=1.1, alpha=3.4, grid=fine), positions, box, SYSTEMS_MESH, full[1]
+    )
+    cheap = solved(p, positions, box, meshes, full[1])
     exact, stock, ours = (surface.evaluate(x).forces for surface, x in (converged, full, cheap))
     return error(ours, exact) / error(stock, exact), error(cheap[1], full[1])
 
@@ -81,9 +84,9 @@ def error_over_stocks(p, positions, box, economy):
 @pytest.mark.parametrize("make", [protein, brine, slab])
 def test_the_chosen_meshes_cost_little_accuracy_even_in_a_larger_box(make):
     p, positions, box = make()
-    economy = choose_economy(*solved(p, positions, box))
-    assert 0 < np.prod(economy[:3]) < np.prod(p.grid)
-    ratio, shift = error_over_stocks(p, positions, box * 1.03, economy)
+    meshes = choose_meshes(*solved(p, positions, box))
+    assert 0 < np.prod(meshes[:3]) < np.prod(p.grid)
+    ratio, shift = error_over_stocks(p, positions, box * 1.03, meshes)
     assert ratio < 1.5
     assert shift < 5e-4
 
@@ -101,8 +104,8 @@ def test_an_odd_start_chooses_meshes_that_serve_the_liquid(start):
         centers = np.indices((8, 8, 8)).reshape(3, -1).T / 8 @ box
         odd = centers[:, None] + (positions[:3] - positions[0]) @ turns
         surface, x = solved(p, odd.reshape(-1, 3), box)
-    economy = choose_economy(surface, x)
-    ratio = error_over_stocks(p, positions, box, economy)[0]
+    meshes = choose_meshes(surface, x)
+    ratio = error_over_stocks(p, positions, box, meshes)[0]
     assert ratio < 1.5
 
 
@@ -112,20 +115,15 @@ def test_the_choice_leaves_no_trace_and_ignores_what_came_before():
     before, other = surface.evaluate(x), Multipoles(p, np.float32, 1)
     for shift in (0.02, 0.0):
         other.move(positions + shift, box)
-    surface.economy = choose_economy(surface, x)
-    assert surface.economy == choose_economy(other, x) != FULL
+    meshes = choose_meshes(surface, x)
+    assert meshes == choose_meshes(other, x) != SYSTEMS_MESH
+    surface.move(positions, box, meshes)
     assert error(surface.evaluate(x).forces, before.forces) > 1e-5
-    surface.economy = FULL
+    surface.move(positions, box)
     assert all(map(np.array_equal, surface.evaluate(x), before))
 
 
 @pytest.mark.parametrize("grid", [None, (18, 16, 20)])
 def test_without_a_mesh_or_with_few_atoms_nothing_is_saved(grid):
     surface = cases.surface_of(chains(molecules=2, grid=grid), "mixed")
-    assert choose_economy(surface, np.zeros(surface.mobility.shape)) == FULL
-
-
-@pytest.mark.parametrize("economy", [(4, 9, 9), (9, 9, 9, 9, 9, 9, 1, 0)])
-def test_an_unknown_economy_is_refused(economy):
-    with pytest.raises(ValueError, match="later version"):
-        cases.surface_of(chains(molecules=2)).economy = economy
+    assert choose_meshes(surface, np.zeros(surface.mobility.shape)) == SYSTEMS_MESH

@@ -1,21 +1,21 @@
 """AMOEBA's van der Waals force, between sites pulled along the bond toward a parent atom.
 
-As in OpenMM, the tail correction ignores lambda. `vdw_pairs.py` has the potential.
+As in OpenMM, the tail correction ignores lambda. `pairs.py` has the potential.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..latent.model import Array
-from ..simd.jit import WIDTH, aligned_zeros, kernel, padded
-from ..simd.team import Phase, Program, share
-from .groups import Groups
-from .neighbors import NeighborList, exclusions_of
-from .search import Placement
-from .sums import Shares, clear_sums, collect_forces, merge_sums
-from .vdw_pairs import Potential, vdw_pairs
-from .vectors import Table, put_vector, scale, sub, vector_at
+from ...latent.model import Array
+from ...simd.jit import WIDTH, aligned_zeros, kernel, padded
+from ...simd.team import Phase, Program, share
+from ..neighbors.groups import Groups
+from ..neighbors.neighbor_list import NeighborList, exclusions_of
+from ..neighbors.search import Placement
+from ..sums import Shares, clear_sums, collect_forces, merge_sums
+from ..vectors import Table, put_vector, scale, sub, vector_at
+from .pairs import Potential, vdw_pairs
 
 _SKIN = 0.1  # nm
 

@@ -9,13 +9,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..latent.model import Array, Evaluation
-from .convolution import SPLINE_ORDER
-from .fft import fast_size
-from .multipoles import Multipoles
-from .pme import FULL, Economy, Shape
-
-__all__ = ["FULL", "Economy", "choose_economy"]
+from ...latent.model import Array, Evaluation
+from ..mesh.convolution import SPLINE_ORDER
+from ..mesh.fft import fast_size
+from ..mesh.pme import SYSTEMS_MESH, Meshes, Shape
+from .surface import Multipoles
 
 # The coarser meshes' error over the cutoff's. The two are independent, so the whole error grows by
 # a factor of 1.31. That leaves room below 1.5 for the atoms to move, and for the box to grow.
@@ -50,8 +48,7 @@ def _stirred(multipoles: Multipoles) -> tuple[Array, Array]:
 def _cutoff_error(probe: Multipoles, positions: Array, box: Array, x: Array) -> float:
     """The norm of the forces that the cutoff leaves out, or 0 if it cannot be trusted."""
     probe.neighbors.restore(None)
-    probe.move(positions, box)
-    probe.economy = (SPLINE_ORDER,) * 6  # the mesh drops out of the difference
+    probe.move(positions, box, (SPLINE_ORDER,) * 6)  # the mesh drops out of the difference
     cutoff, forces = probe.neighbors.cutoff, []
     for outer in (probe.neighbors.reach, cutoff):
         probe.keep_pairs_between(cutoff, outer)
@@ -85,7 +82,7 @@ def _first_that(passes: Callable[[Shape], bool], ladder: Sequence[Shape]) -> int
     return high
 
 
-def choose_economy(multipoles: Multipoles, x: Array) -> Economy:
+def choose_meshes(multipoles: Multipoles, x: Array) -> Meshes:
     """For `Multipoles` that have been moved to the start of a run, and their converged dipoles.
 
     The measurements leave out all pairs within the cutoff, so clashes do not disturb them. They are
@@ -93,29 +90,29 @@ def choose_economy(multipoles: Multipoles, x: Array) -> Economy:
     """
     p, near = multipoles.parameters, multipoles.neighbors
     if p.cutoff is None:
-        return FULL
+        return SYSTEMS_MESH
     multipoles.free_pairs()  # beside the copy's, these would set the run's peak memory
     multipoles.free_meshes()
     probe, box = Multipoles(p, near.points.dtype, near.threads), near.cell.vectors
     x = x * (_LARGEST_DIPOLE / np.maximum(np.linalg.norm(x, axis=2), _LARGEST_DIPOLE))[..., None]
     waved, jittered = _stirred(multipoles)
     molten, present = (_cutoff_error(probe, start, box, x) for start in (jittered, waved))
-    if not molten / _DISORDER < present < molten * _DISORDER:
-        probe.move(jittered, box)  # symmetry may hide the mesh's error, and jitter overstates it
+    # Symmetry may hide the mesh's error, and jitter overstates it.
+    positions = waved if molten / _DISORDER < present < molten * _DISORDER else jittered
     allowed = _BUDGET * min(molten, present)
     if not allowed > 0.0:
-        return FULL
+        return SYSTEMS_MESH
 
-    def on_meshes(economy: Economy) -> Evaluation:
-        probe.economy = economy
+    def on_meshes(meshes: Meshes) -> Evaluation:
+        probe.move(positions, box, meshes)
         evaluation = probe.evaluate(x)
         probe.free_meshes()
         return evaluation
 
-    exact, shift = on_meshes(FULL), _DIPOLE_SHIFT * np.linalg.norm(x)
+    exact, shift = on_meshes(SYSTEMS_MESH), _DIPOLE_SHIFT * np.linalg.norm(x)
 
-    def affordable(economy: Economy, share: float) -> bool:
-        _, forces, residual = on_meshes(economy)
+    def affordable(meshes: Meshes, share: float) -> bool:
+        _, forces, residual = on_meshes(meshes)
         return bool(
             np.linalg.norm(forces - exact.forces) <= share * allowed
             and np.linalg.norm(probe.mobility * (residual - exact.residual)) <= share * shift
@@ -126,4 +123,4 @@ def choose_economy(multipoles: Multipoles, x: Array) -> Economy:
     if len(x) == 2 and not p.direct:
         coarser = ladder[: first + 1]
         second = _first_that(lambda shape: affordable(ladder[first] + shape, 1.0), coarser)
-    return FULL if ladder[second] == p.grid else (*ladder[first], *ladder[second], 0, 0)
+    return SYSTEMS_MESH if ladder[second] == p.grid else (*ladder[first], *ladder[second])

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd.addressing import address_of
-from ..simd.jit import WIDTH, aligned_zeros, padded
-from ..simd.team import Phase, Program
+from ...simd.addressing import address_of
+from ...simd.jit import WIDTH, aligned_zeros, padded
+from ...simd.team import Phase, Program
+from ..vectors import Table
 from .cell import Cell, check_box
 from .groups import STAGE_ROWS, Groups, list_groups
 from .search import (
@@ -20,7 +21,6 @@ from .search import (
     sort_sites,
     take_positions,
 )
-from .vectors import Table
 
 _FARTHEST = 1e7  # nm; float64 still resolves 1e-9 nm here
 NO_CUTOFF = 1e9

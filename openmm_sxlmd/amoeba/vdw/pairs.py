@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, inverse_sqrt, join, total, where
-from ..simd.memory import (
+from ...simd.jit import WIDTH, inline, kernel
+from ...simd.lanes import below, inverse_sqrt, join, total, where
+from ...simd.memory import (
     add_totals,
     gather,
     is_double,
@@ -28,12 +28,22 @@ from ..simd.memory import (
     with_columns,
     zeros,
 )
-from ..simd.packing import append, count_bits, pick, unpack
-from ..simd.team import share
-from .cell import Cell, Period, nearest_image, period_of
-from .groups import FREE, TAG, Group, Groups, View, arms_from, first_mask, stage_group, view_from
-from .stages import load_three, load_two, store_three
-from .vectors import Real, Table, Vector, add, axpy, dot, quad, sub, vector_at
+from ...simd.packing import append, count_bits, pick, unpack
+from ...simd.team import share
+from ..multipoles.stages import load_three, load_two, store_three
+from ..neighbors.cell import Cell, Period, nearest_image, period_of
+from ..neighbors.groups import (
+    FREE,
+    TAG,
+    Group,
+    Groups,
+    View,
+    arms_from,
+    first_mask,
+    stage_group,
+    view_from,
+)
+from ..vectors import Real, Table, Vector, add, axpy, dot, quad, sub, vector_at
 
 NEGLIGIBLE = 200.0  # r / sigma; much further out, p^14 overflows float32
 LEAST_SQUARE = 1e-30  # nm^2; softened sites may coincide

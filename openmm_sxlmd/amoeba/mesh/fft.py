@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..simd.jit import WIDTH, inline, subroutine
-from ..simd.memory import load, store
-from .vectors import Real, Table
+from ...simd.jit import WIDTH, inline, subroutine
+from ...simd.memory import load, store
+from ..vectors import Real, Table
 
 Complex = tuple[Real, Real]
 

@@ -5,15 +5,15 @@ A quadrupole feels only a field's gradient. The torque d x E turns an atom's fra
 
 import numpy as np
 
-from ..latent.model import Array
-from ..simd.jit import WIDTH, kernel
-from ..simd.lanes import total, where
-from ..simd.memory import gather, gather3, rows_between
-from ..simd.team import Phase, Program
+from ...latent.model import Array
+from ...simd.jit import WIDTH, kernel
+from ...simd.lanes import total, where
+from ...simd.memory import gather, gather3, rows_between
+from ...simd.team import Phase, Program
+from ..neighbors.search import first_lanes
+from ..sums import Shares, collect_forces
+from ..vectors import Table, axpy, cross, dot, scale, vector_at
 from .frames import frames_of, share_out
-from .search import first_lanes
-from .sums import Shares, collect_forces
-from .vectors import Table, axpy, cross, dot, scale, vector_at
 
 
 @kernel

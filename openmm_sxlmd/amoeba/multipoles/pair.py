@@ -7,10 +7,23 @@ all qualify, and so do their sums. Throughout, r = r_k - r_i, and Coulomb's cons
 import math
 from typing import NamedTuple
 
-from ..simd.jit import inline
-from ..simd.lanes import below, where
-from ..simd.special import exp, scaled_erfc
-from .vectors import Matrix, Real, Vector, add, axpy, contract, cross, dot, scale, sub, times, twist
+from ...simd.jit import inline
+from ...simd.lanes import below, where
+from ...simd.special import exp, scaled_erfc
+from ..vectors import (
+    Matrix,
+    Real,
+    Vector,
+    add,
+    axpy,
+    contract,
+    cross,
+    dot,
+    scale,
+    sub,
+    times,
+    twist,
+)
 
 Radial = tuple[Real, Real, Real, Real, Real, Real]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, inverse_sqrt, join, splat, total, where
-from ..simd.memory import (
+from ...simd.jit import WIDTH, inline, kernel
+from ...simd.lanes import below, inverse_sqrt, join, splat, total, where
+from ...simd.memory import (
     add_totals,
     gather,
     load,
@@ -16,12 +16,13 @@ from ..simd.memory import (
     with_columns,
     zeros,
 )
-from ..simd.packing import append
-from ..simd.team import share
-from .cell import Cell, Period, nearest_image, period_of
-from .groups import TAG, Groups, arms_from, first_mask, stage_group, view_from
+from ...simd.packing import append
+from ...simd.team import share
+from ..neighbors.cell import Cell, Period, nearest_image, period_of
+from ..neighbors.groups import TAG, Groups, arms_from, first_mask, stage_group, view_from
+from ..neighbors.search import Exclusions, Lists, Order, close_list, first_lanes, owns
+from ..vectors import Table, Vector, add, dot, quad, sub, traceless
 from .pair import Multipole, Radial, dipole_pair, ewald, multipole_pair
-from .search import Exclusions, Lists, Order, close_list, first_lanes, owns
 from .sites import (
     DIPOLE,
     GRADIENT,
@@ -38,7 +39,6 @@ from .sites import (
     tables_of,
 )
 from .stages import ARM, BATCH, FREE, SQUARE, STAGE_COLUMNS, load_three, load_two, store_three
-from .vectors import Table, Vector, add, dot, quad, sub, traceless
 
 _CHARGE, _RADIAL = FREE, FREE + 1
 

@@ -9,13 +9,14 @@ C, and m, ws and wt the pair's scale factors, the energy of a pair is
 
 from typing import NamedTuple
 
-from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below, inverse_sqrt, total, where
-from ..simd.memory import gather, rows_at, scatter_add, zeros
-from .cell import nearest_image, period_of
+from ...simd.jit import WIDTH, inline, kernel
+from ...simd.lanes import below, inverse_sqrt, total, where
+from ...simd.memory import gather, rows_at, scatter_add, zeros
+from ..neighbors.cell import nearest_image, period_of
+from ..neighbors.search import first_lanes
+from ..vectors import Real, Table, Vector, add, axpy, cross, dot, quad, scale, sub
 from .far_pairs import NearPairs, Space
 from .pair import Multipole, Radial, blend, coulomb, dipole_pair, ewald, multipole_pair, thole_loss
-from .search import first_lanes
 from .sites import (
     FORCES,
     GRADIENT,
@@ -30,7 +31,6 @@ from .sites import (
     joined,
     tables_of,
 )
-from .vectors import Real, Table, Vector, add, axpy, cross, dot, quad, scale, sub
 
 INERT = -2.0  # the kind of an atom with no multipole and no polarizability, as at a lambda of zero
 TOUCHING = 0.01  # nm; 1 / r^11 overflows float32 at a twentieth of this

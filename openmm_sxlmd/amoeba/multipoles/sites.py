@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import convert
-from ..simd.memory import gather, gather3, rows_between, rows_in, scatter, with_columns
-from ..simd.team import share
-from .frames import frames_of, share_out
-from .pair import Multipole
-from .vectors import (
+from ...simd.jit import WIDTH, inline, kernel
+from ...simd.lanes import convert
+from ...simd.memory import gather, gather3, rows_between, rows_in, scatter, with_columns
+from ...simd.team import share
+from ..vectors import (
     Real,
     Table,
     Vector,
@@ -31,6 +29,8 @@ from .vectors import (
     transpose,
     vector_at,
 )
+from .frames import frames_of, share_out
+from .pair import Multipole
 
 COULOMB = 138.93545764438198  # kJ nm / (mol e^2)
 

@@ -10,16 +10,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..latent.model import Array, Evaluation
-from ..simd.jit import WIDTH, aligned_zeros, padded
-from ..simd.team import Phase, Program
+from ...latent.model import Array, Evaluation
+from ...simd.jit import WIDTH, aligned_zeros, padded
+from ...simd.team import Phase, Program
+from ..mesh.pme import SYSTEMS_MESH, Layer, Meshes, Pme, Shape
+from ..mesh.splines import (
+    Source,
+    find_stencils,
+    gather_fields,
+    gather_forces,
+    gather_t_forces,
+    spread_dipoles,
+    spread_multipoles,
+)
+from ..neighbors.groups import Groups
+from ..neighbors.neighbor_list import NeighborList, exclusions_of
+from ..neighbors.search import Lists, Placement
+from ..sums import Shares, clear_sums, collect_forces, merge_sums
 from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
-from .groups import Groups
 from .near_pairs import INERT, TOUCHING, near_dipoles, near_multipoles
-from .neighbors import NeighborList, exclusions_of
-from .pme import FULL, Economy, Layer, Pme, Shape, shapes_under
 from .preconditioner import FINE, REACH, ROUGH, Preconditioner
-from .search import Lists, Placement
 from .sites import (
     COULOMB,
     DIPOLE,
@@ -39,17 +49,7 @@ from .sites import (
     rotate_multipoles,
     torques_to_forces,
 )
-from .splines import (
-    Source,
-    find_stencils,
-    gather_fields,
-    gather_forces,
-    gather_t_forces,
-    spread_dipoles,
-    spread_multipoles,
-)
 from .stages import new_stages
-from .sums import Shares, clear_sums, collect_forces, merge_sums
 
 _SKIN = 0.1  # nm
 # Damping falls as exp(-v), and is dropped past these v, far inside each precision's error bound.
@@ -130,7 +130,7 @@ class Multipoles:
         self.mobility = np.zeros(p.shape)
         self._meshes: dict[tuple[Shape, int], Pme] = {}
         self._meshed: tuple[Any, ...] = ()  # the shapes and the box that the meshes are ready for
-        self._economy, self._shapes = FULL, (p.grid, p.grid)
+        self._shapes = p.grid, p.grid
         x, residual, drive = np.zeros((3, *p.shape))
         self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
         tholes, thole_pairs = _thole_tables(p)
@@ -191,19 +191,6 @@ class Multipoles:
         self.mobility[:] = signs * alpha[:, None] / COULOMB
         self._charge, self._moved = float(multipoles[:, 0].sum()), True
 
-    @property
-    def economy(self) -> Economy:
-        """Which meshes the passes use; see `choose_economy`. FULL stands for the System's own."""
-        return self._economy
-
-    @economy.setter
-    def economy(self, economy: Economy) -> None:
-        if economy != self._economy:
-            first, second = shapes_under(tuple(map(int, economy)), self.parameters.grid)
-            # With direct polarization, the second mesh must cancel a term of the first exactly.
-            self._shapes = first, first if self.parameters.direct else second
-            self._economy, self._moved = economy, True
-
     def free_meshes(self) -> None:
         """A mesh is made when it is first used, and kept until this call."""
         self._meshes, self._meshed, self._programs, self._moved = {}, (), {}, True
@@ -217,7 +204,11 @@ class Multipoles:
         """To measure errors: of the pairs that are not covalent, count only those in this shell."""
         self._space.ewald[[3, 0]], self._moved = (least, most), True
 
-    def move(self, positions: Array, box: Array) -> None:
+    def move(self, positions: Array, box: Array, meshes: Meshes = SYSTEMS_MESH) -> None:
+        """Set the place of the passes to come. `choose_meshes` finds cheaper `meshes`."""
+        first = meshes[:3] or self.parameters.grid
+        # With direct polarization, the second mesh must cancel a term of the first exactly.
+        self._shapes = first, first if self.parameters.direct else meshes[3:] or first
         self._moved = True
         self.neighbors.move(positions, box)
 

@@ -8,30 +8,17 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyder
 
-from ..simd.jit import WIDTH, aligned_zeros, padded
-from ..simd.team import Phase
+from ...simd.jit import WIDTH, aligned_zeros, padded
+from ...simd.team import Phase
+from ..vectors import Table
 from .convolution import SPLINE_ORDER, Mesh, convolve_planes, restore_rows, transform_rows
 from .fft import Plan
 from .splines import BLOCK_SIZE, DERIVATIVES, PENCIL_COLUMNS, Stencils
-from .vectors import Table
 
 Shape = tuple[int, ...]
-# The shape of the mesh, that of the second set of dipoles, and two numbers that are kept free.
-# Zeros stand for the System's own mesh.
-Economy = tuple[int, ...]
-FULL: Economy = (0,) * 8
-
-
-def shapes_under(economy: Economy, grid: Shape) -> tuple[Shape, Shape]:
-    """The meshes of the two sets of dipoles, where the System has `grid`."""
-    whole = (*economy, *FULL[len(economy) :])
-    first, second = whole[:3], whole[3:6]
-    if any(whole[6:]) or any(any(shape) and min(shape) < SPLINE_ORDER for shape in (first, second)):
-        raise ValueError(
-            f"The meshes of the steps are given as {economy}, which this version cannot read. "
-            f"If the run was stored by a later version of openmm_sxlmd, upgrade."
-        )
-    return first if any(first) else grid, second if any(second) else grid
+# The shape of the first set of dipoles' mesh, and then that of the second set's.
+Meshes = tuple[int, ...]
+SYSTEMS_MESH: Meshes = ()
 
 
 @functools.cache

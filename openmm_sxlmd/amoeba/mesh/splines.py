@@ -8,9 +8,9 @@ site along z share a vector of eight lanes, so rows run a little past nz and are
 import math
 from typing import NamedTuple
 
-from ..simd.jit import WIDTH, inline, kernel, subroutine
-from ..simd.lanes import floor, total, where
-from ..simd.memory import (
+from ...simd.jit import WIDTH, inline, kernel, subroutine
+from ...simd.lanes import floor, total, where
+from ...simd.memory import (
     gather,
     load,
     load8,
@@ -21,11 +21,18 @@ from ..simd.memory import (
     with_columns,
     zeros,
 )
-from ..simd.team import share
-from .convolution import SPLINE_ORDER, Mesh
-from .search import first_lanes
-from .sites import GRADIENT, SUM_COLUMNS, S, T, gather_multipoles, gather_vectors, joined
-from .vectors import (
+from ...simd.team import share
+from ..multipoles.sites import (
+    GRADIENT,
+    SUM_COLUMNS,
+    S,
+    T,
+    gather_multipoles,
+    gather_vectors,
+    joined,
+)
+from ..neighbors.search import first_lanes
+from ..vectors import (
     Matrix,
     Real,
     Table,
@@ -43,6 +50,7 @@ from .vectors import (
     twist,
     vector_at,
 )
+from .convolution import SPLINE_ORDER, Mesh
 
 DERIVATIVES = 4  # a spline and its first three
 X, Y, Z = range(3)

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..latent.model import Array
-from ..simd.jit import WIDTH, aligned_zeros, inline, kernel
-from ..simd.lanes import below, inverse_sqrt, sqrt, where
-from ..simd.memory import (
+from ...latent.model import Array
+from ...simd.jit import WIDTH, aligned_zeros, inline, kernel
+from ...simd.lanes import below, inverse_sqrt, sqrt, where
+from ...simd.memory import (
     add_totals,
     add_totals_twin,
     gather,
@@ -30,15 +30,15 @@ from ..simd.memory import (
     twin_rows_at,
     with_columns,
 )
-from ..simd.team import Phase, Program, share
-from .cell import Cell, nearest_image, period_of
+from ...simd.team import Phase, Program, share
+from ..neighbors.cell import Cell, nearest_image, period_of
+from ..neighbors.neighbor_list import NeighborList
+from ..neighbors.search import Lists, first_lanes
+from ..sums import clear_sums, merge_sums
+from ..vectors import Real, Table, Vector, axpy, dot, put_vector, quad, scale, sub, vector_at
 from .near_pairs import TOUCHING
-from .neighbors import NeighborList
 from .pair import blend, coulomb, thole_loss
-from .search import Lists, first_lanes
 from .sites import COULOMB, POSITION, S
-from .sums import clear_sums, merge_sums
-from .vectors import Real, Table, Vector, axpy, dot, put_vector, quad, scale, sub, vector_at
 
 REACH = 0.42  # nm: the first shell of neighbors, and three bonds along a chain
 _TAPER = 0.85  # of the reach, where the taper begins

@@ -14,10 +14,10 @@ sum that is perpendicular to z:
 
 from typing import NamedTuple
 
-from ..simd.jit import inline
-from ..simd.lanes import below, inverse_sqrt, where
-from ..simd.memory import gather, gather3, rows_in, scatter, with_columns, zeros
-from .vectors import Matrix, Real, Table, Vector, add, axpy, cross, dot, scale, sub
+from ...simd.jit import inline
+from ...simd.lanes import below, inverse_sqrt, where
+from ...simd.memory import gather, gather3, rows_in, scatter, with_columns, zeros
+from ..vectors import Matrix, Real, Table, Vector, add, axpy, cross, dot, scale, sub
 
 Z_THEN_X, BISECTOR, Z_BISECT, THREE_FOLD, Z_ONLY, NO_AXES = range(6)
 

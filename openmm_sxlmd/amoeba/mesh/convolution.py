@@ -6,11 +6,11 @@ constant kx is then transformed, multiplied and transformed back while it is in 
 
 from typing import NamedTuple
 
-from ..simd.jit import WIDTH, kernel
-from ..simd.memory import gather, load, rows_from, scatter, store
-from ..simd.team import share
+from ...simd.jit import WIDTH, kernel
+from ...simd.memory import gather, load, rows_from, scatter, store
+from ...simd.team import share
+from ..vectors import Table
 from .fft import Plan, get, put, transform
-from .vectors import Table
 
 SPLINE_ORDER = 5
 

@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..simd.addressing import vectors_at
-from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import floor
-from ..simd.memory import count_from, store
-from ..simd.team import share
-from .cell import Cell, nearest_image, period_of
-from .vectors import (
+from ...simd.addressing import vectors_at
+from ...simd.jit import WIDTH, inline, kernel
+from ...simd.lanes import floor
+from ...simd.memory import count_from, store
+from ...simd.team import share
+from ..vectors import (
     Table,
     axpy,
     dot,
@@ -27,6 +26,7 @@ from .vectors import (
     transpose,
     vector_at,
 )
+from .cell import Cell, nearest_image, period_of
 
 _MAGNITUDE = 2**63 - 1
 

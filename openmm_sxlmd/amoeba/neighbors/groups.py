@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd.jit import WIDTH, inline, kernel
-from ..simd.lanes import below
-from ..simd.memory import count_from, gather, load, rows_at, store, with_columns, zeros
-from ..simd.packing import append, count_bits
-from ..simd.team import share
+from ...simd.jit import WIDTH, inline, kernel
+from ...simd.lanes import below
+from ...simd.memory import count_from, gather, load, rows_at, store, with_columns, zeros
+from ...simd.packing import append, count_bits
+from ...simd.team import share
+from ..multipoles.stages import load_three, store_three
+from ..vectors import Table, Vector, add, axpy, dot, put_vector, sub, vector_at
 from .cell import Cell, Period, nearest_image, period_of
 from .search import Bins, Exclusions, Order, bin_along, first_lanes, half_way, owns
-from .stages import load_three, store_three
-from .vectors import Table, Vector, add, axpy, dot, put_vector, sub, vector_at
 
 Range = tuple[int, int]
 _GROUP = 8

@@ -1,0 +1,1 @@
+"""The reciprocal part of the Ewald sum: splines, Fourier transforms and the convolution."""

@@ -1,0 +1,1 @@
+"""The permanent multipoles and the induced dipoles. `surface.py` puts their passes together."""

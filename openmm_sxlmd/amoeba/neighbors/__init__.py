@@ -1,0 +1,1 @@
+"""The periodic cell, and the lists of each site's neighbors."""

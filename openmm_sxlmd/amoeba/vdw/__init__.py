@@ -1,0 +1,1 @@
+"""The van der Waals force."""
