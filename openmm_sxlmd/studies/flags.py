@@ -38,13 +38,20 @@ def add_structure(parser: argparse.ArgumentParser) -> None:
         help="a PDB, mmCIF, gro or Tinker xyz file, or a trajectory with --topology "
         "(default: the paper's 512 waters)",
     )
-    parser.add_argument(
+    parameters = parser.add_mutually_exclusive_group()
+    parameters.add_argument(
         "--forcefield",
         nargs="+",
         default=[],
         metavar="FILE",
         help="OpenMM XML files (default: amoeba2018.xml), or Tinker's .prm and .key files "
         "(default: the key file beside the xyz file)",
+    )
+    parameters.add_argument(
+        "--system",
+        metavar="FILE",
+        help="the XML of your own OpenMM System, with its cutoffs, mesh, masses and constraints. "
+        "STRUCTURE gives its positions",
     )
     parser.add_argument(
         "--topology", metavar="FILE", help="the structure file that names a trajectory's atoms"
@@ -58,12 +65,12 @@ def add_structure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--polarization",
         choices=("mutual", "direct", "extrapolated"),
-        help="default: mutual, or what Tinker's key file says",
+        help="default: mutual, or what Tinker's key file or the System says",
     )
 
 
 def check_structure(args: argparse.Namespace) -> None:
-    for flag in ("forcefield", "topology", "frame", "polarization"):
+    for flag in ("forcefield", "system", "topology", "frame", "polarization"):
         if getattr(args, flag) not in (None, []) and args.structure is None:
             raise ValueError(f"--{flag} needs a STRUCTURE. Put the structure file before the flag")
     check_sizes(args.topology or args.structure, args.forcefield)
@@ -80,18 +87,20 @@ def check_sizes(structure: str | None, force_fields: list[str]) -> None:
 
 def structure_from(args: argparse.Namespace) -> "Structure":
     """Load what the flags of `add_structure` name, and tell the user what was assumed."""
-    from .structures import bundled_water, load_structure
+    from .structures import bundled_water, load_structure, load_system
 
     check_structure(args)
     if args.structure is None:
         return bundled_water()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        structure = load_structure(
-            args.structure, args.forcefield, args.topology, args.frame or 0, args.polarization
-        )
+        choices = args.topology, args.frame or 0, args.polarization
+        if args.system is None:
+            structure = load_structure(args.structure, args.forcefield, *choices)
+        else:
+            structure = load_system(args.structure, args.system, *choices)
     for warning in caught:
         print(f"warning: {warning.message}", file=sys.stderr)
-    if not structure.periodic:
+    if not structure.periodic and args.system is None:
         print(f"{structure.name} has no periodic box, so it runs with no cutoff", flush=True)
     return structure

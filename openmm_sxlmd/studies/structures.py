@@ -1,4 +1,4 @@
-"""The structure that a study runs: the bundled water, or a user's file at the study's settings."""
+"""The structure that a study runs: the bundled water, or a user's files."""
 
 import functools
 from collections.abc import Sequence
@@ -16,20 +16,27 @@ from ..files.tinker.settings import Settings
 from ..latent.model import Array
 from ..plugin.conversion.refusals import solvent_forces
 from ..plugin.tinker import perturbed_system
+from .own_system import place_atoms, read_system
 from .systems import MULTIPOLE_CUTOFF, study_settings, study_system, water_system
 
-__all__ = ["MAX_ATOMS", "Structure", "bundled_water", "load_structure"]
+__all__ = ["MAX_ATOMS", "Structure", "bundled_water", "load_structure", "load_system"]
 
 MAX_BOX_WIDTH = 50.0  # nm
 
 
 class Structure(NamedTuple):
-    """A stock System at the study's settings, and whole molecules' `positions` in nm."""
+    """An unconverted System, and whole molecules' `positions` in nm.
+
+    It has the study's settings, unless it is the user's own: then `system_name` names its file, and
+    `precision` is the one that the user had converted it to.
+    """
 
     name: str
     topology: app.Topology
     positions: Array
     system: openmm.System
+    system_name: str | None = None
+    precision: str = "mixed"
 
     @property
     def periodic(self) -> bool:
@@ -60,8 +67,7 @@ def load_structure(
     atoms, positions, system = read_structure(
         path, force_fields, study_system, perturbed_system, defaults, topology, frame
     )
-    multipoles = [f for f in system.getForces() if isinstance(f, openmm.AmoebaMultipoleForce)]
-    if not multipoles:
+    if not any(isinstance(force, openmm.AmoebaMultipoleForce) for force in system.getForces()):
         raise ValueError(
             f"the force field has no AMOEBA multipoles. Choose one such as {DEFAULT_FORCE_FIELD}"
         )
@@ -71,9 +77,29 @@ def load_structure(
             "the structure has a periodic box, which implicit solvent cannot fill. Remove the box, "
             "such as a PDB file's CRYST1 line, or leave out the force field's _gk.xml file",
         )
-    for force in multipoles if polarization else ():
-        force.setPolarizationType(getattr(force, str(polarization).capitalize()))
+    _set_polarization(system, polarization)
     return Structure(printable(Path(path).name), atoms, positions, system)
+
+
+def load_system(
+    path: str | Path,
+    system_path: str | Path,
+    topology: str | Path | None = None,
+    frame: int = 0,
+    polarization: str | None = None,
+) -> Structure:
+    """As `load_structure`, but with the System in an XML file, whose settings are all kept."""
+    system, precision = read_system(system_path)
+    atoms, positions = place_atoms(system, system_path, path, topology, frame)
+    _set_polarization(system, polarization)
+    name, system_name = (printable(Path(each).name) for each in (path, system_path))
+    return Structure(name, atoms, positions, system, system_name, precision)
+
+
+def _set_polarization(system: openmm.System, polarization: str | None) -> None:
+    for force in system.getForces():
+        if polarization and isinstance(force, openmm.AmoebaMultipoleForce):
+            force.setPolarizationType(getattr(force, polarization.capitalize()))
 
 
 def _settings_for_box(path: str | Path, box: Array | None) -> Settings:
