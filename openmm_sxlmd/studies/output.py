@@ -1,4 +1,4 @@
-"""Atomic writers: a reader, or a crash, meets the whole old file or the whole new one."""
+"""A study's files. A reader, or a crash, meets the whole old file or the whole new one."""
 
 import csv
 import io
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PARTIAL_SUFFIX = ".partial"
+_DEEPEST_JSON = 50  # ours nest under ten deep, and whatever handles them recurses
 
 
 def write_bytes(path: str | Path, content: bytes) -> None:
@@ -47,6 +48,21 @@ def write_json(path: str | Path, data: Any) -> None:
     """Write strict JSON. NumPy values become plain ones, and NaN and infinity become null."""
     text = json.dumps(_json_value(data), indent=2, allow_nan=False)
     write_bytes(path, f"{text}\n".encode())
+
+
+def read_json(path: str | Path) -> Any:
+    """Every fault in the text is a ValueError, also a nesting that would exhaust the stack."""
+    with suppress(RecursionError):
+        level = [data := json.loads(Path(path).read_bytes())]
+        for _ in range(_DEEPEST_JSON):
+            lists = (
+                item.values() if isinstance(item, dict) else item
+                for item in level
+                if isinstance(item, dict | list)
+            )
+            if not (level := [item for items in lists for item in items]):
+                return data
+    raise ValueError(f"{path} is nested too deeply to be a study's file")
 
 
 def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:

@@ -18,18 +18,19 @@ class Job(NamedTuple):
     size: int = 2
 
 
+def throw(error):
+    raise error() if callable(error) else error
+
+
 def raise_within_a_step(error):
     with as_openmm_errors():
-        raise error
+        throw(error)
 
 
 def raise_within_openmm(error):
     """The error comes back from C++ as its text alone."""
 
-    def fail(_):
-        raise error
-
-    raised.append(fail)
+    raised.append(error)
     system = atom()
     system.addForce(mm.PythonForce(call_raised))
     context = mm.Context(system, mm.VerletIntegrator(1), mm.Platform.getPlatformByName("Reference"))
@@ -40,8 +41,8 @@ def raise_within_openmm(error):
 raised = []
 
 
-def call_raised(state):
-    raised.pop()(state)
+def call_raised(_):
+    throw(raised.pop())
 
 
 def raise_with_other_advice(error):
@@ -99,6 +100,18 @@ def test_a_fault_of_the_machine_is_raised_with_its_remedy(error, route):
 def test_a_breakdown_is_a_result(error, route):
     segment = segment_that_meets(error, route)
     assert segment.samples == ["first"] and str(error) in segment.failure
+
+
+@pytest.mark.parametrize("route", [raise_within_a_step, raise_within_openmm])
+def test_an_array_that_does_not_fit_is_out_of_memory(route):
+    """NumPy raises it from C, and OpenMM then passes on its arguments in place of its message."""
+    with pytest.raises(OSError, match=r"fault of the machine .* \(out of memory\)"):
+        segment_that_meets(lambda: np.empty(2**60, np.uint8), route)
+
+
+def test_a_text_that_does_not_name_the_dynamics_is_no_breakdown():
+    with pytest.raises(mm.OpenMMException, match="default_append"):
+        segment_that_meets(RuntimeError("vector::_M_default_append"), raise_within_openmm)
 
 
 def test_a_broken_install_is_no_breakdown():

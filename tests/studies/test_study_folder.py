@@ -11,6 +11,7 @@ import pytest
 from openmm_sxlmd.studies.drift.records import Sample
 from openmm_sxlmd.studies.runner.folder import Kind, claim
 from openmm_sxlmd.studies.runner.records import Segment
+from openmm_sxlmd.studies.toy import summary as toy_summary
 
 KIND = Kind("drift", 1, Sample, carry_over=lambda stored, wanted: None)
 STUDY = {"system": {"sha256": "abc"}, "settings": {"length_ps": 10.0}, "seeds": [7]}
@@ -63,6 +64,27 @@ def test_a_folder_has_one_owner_and_is_free_until_it_holds_work(tmp_path):
         assert folder.load("scf.1").samples == []
 
 
+@pytest.mark.parametrize("depth", [600, 200_000])
+def test_deep_nesting_is_damage_in_every_file(tmp_path, depth):
+    """Python reads the lesser depth, but would fail to write it again."""
+
+    def nest(path, text):
+        path.write_text(text.rstrip()[:-1] + ', "more": ' + "[" * depth + "]" * depth + "}")
+        return path
+
+    with claim(tmp_path, KIND, STUDY) as folder:
+        folder.save("scf.1", PROGRESS)
+        for path in tmp_path.rglob("*.json"):
+            nest(path, path.read_text())
+        with pytest.raises(ValueError, match=r"scf\.1\.json is damaged"):
+            folder.load("scf.1")
+    with pytest.raises(ValueError, match=r"study\.json is damaged"), claim(tmp_path, KIND, STUDY):
+        pass
+    path = tmp_path / "summary.json"
+    with pytest.raises(ValueError, match="not a summary"):
+        toy_summary.load(nest(path, json.dumps(toy_summary.load(path))))
+
+
 def test_a_damaged_checkpoint_is_named(tmp_path):
     with claim(tmp_path, KIND, STUDY) as folder:
         folder.save("scf.1", PROGRESS)
@@ -75,6 +97,8 @@ def test_a_damaged_checkpoint_is_named(tmp_path):
     ("stored", "loaded"),
     [
         (PROGRESS._replace(failure="[Errno 122] Disk quota exceeded"), PROGRESS),
+        (PROGRESS._replace(failure="((67633216,), dtype('uint8'))"), PROGRESS),
+        (PROGRESS._replace(failure=""), PROGRESS),
         (Segment(PROGRESS.samples, None, "std::bad_alloc"), Segment([])),
         (PROGRESS._replace(failure="the energy is not finite"),) * 2,
     ],

@@ -12,8 +12,9 @@ from ...latent.model import ConvergenceError
 from ...plugin.conversion.refusals import SOLVENT
 from ...plugin.convert import convertSystem
 from ...plugin.integrators import SXLMDIntegrator
+from ..runner.faults import FAILURES, is_breakdown
 from ..runner.records import Segment, Task, derived_seed
-from ..runner.segments import FAILURES, minimize, run_segment, unpack
+from ..runner.segments import minimize, run_segment, unpack
 from .methods import PLAIN_STEP_FS, Method
 from .plan import MEASURING_TOLERANCE, SCF_TOLERANCE, Job
 from .records import Sample
@@ -91,6 +92,8 @@ def _first_sample(job: Job, context: openmm.Context) -> Sample:
         catch_up_velocities(context)
         return _sample(job, context, 0)
     except FAILURES as error:
+        if not is_breakdown(error):
+            raise
         raise ValueError(
             f"the starting structure has no usable energy ({error}). "
             + ("Remove the overlapping atoms" if job.minimize else "Try --minimize")

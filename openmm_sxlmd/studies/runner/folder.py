@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
-from ..output import PARTIAL_SUFFIX, write_json
+from ..output import PARTIAL_SUFFIX, read_json, write_json
 from .records import Segment
 
 MANIFEST = "study.json"
@@ -47,11 +47,12 @@ class StudyFolder:
         if not path.exists():
             return Segment([])
         try:
-            record = json.loads(path.read_bytes())
+            record = read_json(path)
             rows = (dict(zip(record["columns"], row, strict=True)) for row in record["samples"])
             samples = [self._kind.sample(**row) for row in rows]
             state, failure = record["state"], record["failure"]
-            if names_machine_fault(failure or ""):  # as older checkpoints may: that job goes on
+            # Older checkpoints may hold a fault of the machine. That job goes on.
+            if failure is not None and names_machine_fault(failure):
                 return Segment(samples if state else [], state)
             return Segment(samples, state, failure)
         except (ValueError, KeyError, TypeError) as error:
@@ -126,7 +127,7 @@ def _manifest(path: Path, kind: Kind, description: Manifest) -> Manifest:
             )
         return {**wanted, "environments": []}
     try:
-        stored = json.loads((path / MANIFEST).read_bytes())
+        stored = read_json(path / MANIFEST)
         changes = _differences(kind, stored, wanted)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"{path / MANIFEST} is damaged. {_ELSEWHERE}") from error

@@ -1,11 +1,11 @@
 """summary.json, which gathers the latest run of each study made in a folder."""
 
-import json
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ... import __version__
+from ..output import read_json
 
 FORMAT_VERSION = 1
 KIND = "toy"
@@ -16,7 +16,7 @@ def load(path: Path) -> dict[str, Any]:
     if not path.exists():
         return {"format_version": FORMAT_VERSION, "command": KIND, "studies": {}}
     try:
-        summary = json.loads(path.read_bytes())
+        summary = read_json(path)
         ours = (summary["format_version"], summary["command"]) == (FORMAT_VERSION, KIND)
         if ours and isinstance(summary["studies"], dict):
             return summary
