@@ -81,6 +81,9 @@ def run(args: argparse.Namespace) -> int:
             f"{settings.length_ps:g} ps of {', '.join(settings.methods)}",
             flush=True,
         )
+        if study.left_out:
+            baths = " and ".join(study.left_out)
+            print(f"The study runs at constant energy, so it leaves out the System's {baths}.")
         if left_out := [name for name in wanted if name not in settings.methods]:
             print(f"This study began without {', '.join(left_out)}. To add more, use a new --out.")
         if settings.edition == 1 and any(m.options == {} for m in settings.methods.values()):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..runner.records import derived_seed
-from .methods import Method
+from .methods import PLAIN_STEP_FS, Method
 
 SCF_TOLERANCE = 1e-6  # debye
 MEASURING_TOLERANCE = 1e-5  # debye, of the solves that moving dipoles are compared with
@@ -29,6 +29,7 @@ class Job:
     minimize: bool = False
     bath_temperature: float | None = None  # K; None is constant energy
     work_ps: float = 0.0  # at its end, over which the work of the force error is measured
+    inner_step_fs: float = PLAIN_STEP_FS  # the longest that SCF gives the valence terms
 
     @property
     def interval_ps(self) -> float:

@@ -9,13 +9,14 @@ import openmm
 from openmm import unit
 
 from ...latent.model import ConvergenceError
+from ...plugin.conversion.mark import Mark, mark_of
 from ...plugin.conversion.refusals import SOLVENT
 from ...plugin.convert import convertSystem
 from ...plugin.integrators import SXLMDIntegrator
 from ..runner.faults import FAILURES, is_breakdown
 from ..runner.records import Segment, Task, derived_seed
 from ..runner.segments import minimize, run_segment, unpack
-from .methods import PLAIN_STEP_FS, Method
+from .methods import Method
 from .plan import MEASURING_TOLERANCE, SCF_TOLERANCE, Job
 from .records import Sample
 from .work import FAST_GROUP, SLOW_GROUP, catch_up_velocities, step_with_work
@@ -38,7 +39,10 @@ def check_methods(packed_system: bytes, methods: dict[str, Method]) -> None:
         try:
             SXLMDIntegrator(system, 1e-3 * method.step_fs, **(method.options or {}))
         except ValueError as error:
-            raise ValueError(f"{name} cannot run with these flags. {error}") from error
+            raise ValueError(
+                f"{name} cannot run with these flags. {error} To study a System that you have "
+                "made yourself, give it with --system"
+            ) from error
 
 
 def _build(task: Task, system: openmm.System) -> tuple[openmm.System, Any]:
@@ -47,7 +51,8 @@ def _build(task: Task, system: openmm.System) -> tuple[openmm.System, Any]:
         if isinstance(force, openmm.AmoebaMultipoleForce):
             force.setMutualInducedTargetEpsilon(tolerance)
         force.setForceGroup(SLOW_GROUP if isinstance(force, _NONBONDED) else FAST_GROUP)
-    convertSystem(system, threads=task.threads, inPlace=True)
+    precision = (mark_of(system) or Mark()).precision
+    convertSystem(system, precision=precision, threads=task.threads, inPlace=True)
     return system, _integrator(task, system)
 
 
@@ -63,7 +68,7 @@ def _integrator(task: Task, system: openmm.System) -> Any:
         integrator = SXLMDIntegrator(system, step, **job.method.options)
         integrator.setRandomNumberSeed(job.seed)
         return integrator
-    inner_steps = math.ceil(job.method.step_fs / PLAIN_STEP_FS - 1e-9)
+    inner_steps = math.ceil(job.method.step_fs / job.inner_step_fs - 1e-9)
     if inner_steps > 1:
         return openmm.MTSIntegrator(step, [(SLOW_GROUP, 1), (FAST_GROUP, inner_steps)])
     return openmm.VerletIntegrator(step)
@@ -89,6 +94,10 @@ def _first_sample(job: Job, context: openmm.Context) -> Sample:
     try:
         if job.minimize:
             minimize(context)
+        if context.getSystem().getNumConstraints():
+            tolerance = context.getIntegrator().getConstraintTolerance()
+            context.applyConstraints(tolerance)
+            context.applyVelocityConstraints(tolerance)
         catch_up_velocities(context)
         return _sample(job, context, 0)
     except FAILURES as error:
