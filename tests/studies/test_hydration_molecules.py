@@ -9,7 +9,7 @@ import small_water
 
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.plugin.units import plain
-from openmm_sxlmd.studies.hydration import plan, report, windows
+from openmm_sxlmd.studies.alchemy import plan, report, windows
 from openmm_sxlmd.studies.hydration.solutes import dissolve, find_solute
 
 RULES = small_water.PRM[: small_water.PRM.index("atom 1")] + "mpole-14-scale 0.4\n"
@@ -102,8 +102,7 @@ def test_a_molecule_runs_in_water_and_in_the_gas_with_stock_openmms_energies(
     monkeypatch.setattr(plan, "SHORTEST_PS", 0)
     monkeypatch.setattr(windows, "_MINIMIZER_ITERATIONS", 15)
     monkeypatch.setattr(report, "write_png", lambda *_: None)
-    for module in (plan, windows):
-        monkeypatch.setattr(module, "STEPS_PER_SAMPLE", 20)
+    monkeypatch.setattr(plan, "STEPS_PER_SAMPLE", 20)
     xyz, out = files_of(molecule, tmp_path), tmp_path / "out"
     with monkeypatch.context() as patch:
         patch.delattr(mm, "Context")  # so nothing rests on stock's solver, which flat rings defeat
@@ -120,9 +119,9 @@ def test_a_molecule_runs_in_water_and_in_the_gas_with_stock_openmms_energies(
         return np.array([row[3][-1] - row[3][0] for row in rows])
 
     state = mm.XmlSerializer.deserialize(read("checkpoints/preparation")["state"])
-    own = stock_electrostatics(solution.gas, state)
+    water, own = solution.water, stock_electrostatics(solution.gas.system, state)
     assert abs(own) > 4 and charging_energies("gas")[0] == pytest.approx(own, abs=0.02)
-    on, off = (stock_electrostatics(solution.system, state, n) for n in (0, solution.solute_atoms))
+    on, off = (stock_electrostatics(water.system, state, n) for n in (0, len(water.solute)))
     assert charging_energies("water")[0] == pytest.approx(on - off, abs=0.1)
     summary = read("summary")
     assert (summary["charge"], list(summary["legs"])) == (charge, ["vdw", "electrostatics", "gas"])

@@ -12,7 +12,8 @@ from matplotlib.image import imread
 
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.plugin.units import plain
-from openmm_sxlmd.studies.hydration.plan import HYDRATION, Settings
+from openmm_sxlmd.studies.alchemy.legs import Phase
+from openmm_sxlmd.studies.alchemy.plan import HYDRATION, Settings
 from openmm_sxlmd.studies.hydration.solutes import Solution
 from openmm_sxlmd.studies.hydration.study import Study
 from openmm_sxlmd.studies.runner.machines import occupy
@@ -63,7 +64,9 @@ def test_an_ion_with_one_partner_gives_the_integral_over_their_distance(tmp_path
     positions = np.array([[0, 0, 0], [90, 0, 0], [90.3, 0, 0], [0, 0.35, 0]])
     system = atoms_on_springs([ION, *FAR_PAIR, PARTNER], [bond, (0, 3, *tether)])
     gas = atoms_on_springs([ION, *FAR_PAIR], [bond])
-    solution = Solution("ion", "made up", system, positions, None, 3, 0, 1.0, gas)
+    water = Phase("water", system, positions, None, (0, 1, 2))
+    alone = Phase("gas", gas, positions[:3], None, (0, 1, 2))
+    solution = Solution("ion", "made up", water, 0, 1.0, alone)
     study = Study(solution, Settings(12.0, 0.0, [0, 1], [0, 0.6, 1], step_fs=2.0))
     machines = argparse.Namespace(jobs=1, threads=1, scheduler=None)
     with occupy(machines, tmp_path, HYDRATION, study.description()) as site:
@@ -93,9 +96,9 @@ def test_a_stored_folder_opens_and_extends_and_poor_overlap_is_named(tmp_path, c
 
     assert run("--length 1.3") == 0
     samples = read("checkpoints/water-e1.0000-v1.0000.json")["samples"]
-    assert (samples[:7], len(samples)) == (kept, 9)
+    assert ([row[:6] for row in samples[:7]], len(samples)) == (kept, 9)
     # Measuring at other lambdas must not restart the dipoles, which would hide their error.
-    assert 1e-4 < samples[-1][-1] < 0.01
+    assert 1e-4 < samples[-1][5] < 0.01
     summary = read("summary.json")
     assert (summary["box"]["waters"], summary["charge"]) == (120, 1)
     assert summary["box"]["edge_nm"] == pytest.approx(1.53, abs=0.04)

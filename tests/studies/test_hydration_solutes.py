@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.plugin.units import plain
-from openmm_sxlmd.studies.hydration import estimate, plan, windows
+from openmm_sxlmd.studies.alchemy import legs, plan, summary, windows
 from openmm_sxlmd.studies.hydration.solutes import dissolve, find_solute
 from openmm_sxlmd.studies.hydration.solvent import edge_for, surround
 from openmm_sxlmd.studies.runner.records import Start, Task
@@ -47,12 +47,12 @@ def sodium():
     return dissolve(find_solute("Na+", []), 120, 0)
 
 
-def stock_energy(solution, change=lambda force: None):
-    system = mm.XmlSerializer.clone(solution.system)
+def stock_energy(phase, change=lambda force: None):
+    system = mm.XmlSerializer.clone(phase.system)
     for force in system.getForces():
         change(force)
     context = mm.Context(system, mm.VerletIntegrator(1), mm.Platform.getPlatformByName("Reference"))
-    context.setPositions(solution.positions)
+    context.setPositions(phase.positions)
     return plain(context.getState(energy=True).getPotentialEnergy())
 
 
@@ -73,6 +73,16 @@ def test_the_box_holds_the_waters_asked_for_and_no_clash(waters, atoms):
     assert 0.085 < bonds.min() < bonds.max() < 0.11
 
 
+@pytest.mark.parametrize(
+    "box", [[[2, 0, 0], [0, 1.6, 0], [0, 0, 2.7]], [[2, 0, 0], [0, 2, 0], [1, -1, 1.5]]]
+)
+def test_a_box_of_any_shape_is_filled_with_no_clash_between_images(box):
+    box = np.array(box, float)
+    oxygens = surround(np.zeros((0, 3)), round(np.linalg.det(box) / 0.03), box)[::3]
+    arms = np.concatenate([oxygens[n + 1 :] - oxygens[n] for n in range(len(oxygens))])
+    assert np.linalg.norm(windows.nearest_images(arms, box), axis=1).min() > 0.21
+
+
 def test_a_samples_energy_between_the_nodes_is_stock_openmms_with_scaled_parameters(sodium):
     scale = 0.3
 
@@ -84,11 +94,13 @@ def test_a_samples_energy_between_the_nodes_is_stock_openmms_with_scaled_paramet
 
         return change
 
-    leg = plan.Settings(0.1, 0, [0, 1], [0, scale, 1]).legs(1, gas=False)[1]
-    start = Start(pack(sodium.system), sodium.positions, 0 * sodium.positions, sodium.box)
-    samples = windows.advance(Task(windows.advance, leg.windows[1], start, threads=1)).samples
-    expected = stock_energy(sodium, scaled_by(scale)) - stock_energy(sodium, scaled_by(0))
-    assert estimate.series_of(leg, samples, 1.0).energies[0, 1] == pytest.approx(expected, abs=0.02)
+    water, chosen = sodium.water, plan.Settings(0.1, 0, [0, 1], [0, scale, 1])
+    leg = legs.charging_leg("", "", 1, water, chosen)
+    _, window = legs.windows_of([leg], 1, chosen)[1]
+    start = Start(pack(water.system), water.positions, 0 * water.positions, water.box)
+    samples = windows.advance(Task(windows.advance, window, start, threads=1)).samples
+    expected = stock_energy(water, scaled_by(scale)) - stock_energy(water, scaled_by(0))
+    assert summary.series_of(leg, samples, 1.0).energies[0, 1] == pytest.approx(expected, abs=0.02)
 
 
 def test_the_tail_is_the_integral_of_the_solutes_dispersion_beyond_the_cutoff(sodium):
@@ -99,7 +111,7 @@ def test_the_tail_is_the_integral_of_the_solutes_dispersion_beyond_the_cutoff(so
         energy = well * (1.07 / (rho + 0.07)) ** 7 * (1.12 / (rho**7 + 0.12) - 2)
         total += count * np.trapezoid(4 * np.pi * distances**2 * energy, distances)
     # The correction also restores what the taper takes from the last tenth of the cutoff.
-    assert 1.1 < sodium.tail_kj_mol_nm3 / total < 1.35
+    assert 1.1 < sodium.water.tail() / total < 1.35
 
 
 @pytest.mark.parametrize(
@@ -107,22 +119,22 @@ def test_the_tail_is_the_integral_of_the_solutes_dispersion_beyond_the_cutoff(so
 )
 def test_a_solute_by_name_has_its_charge_and_no_gas_leg(name, charge, atoms):
     solution = dissolve(find_solute(name, []), 130, 0)
-    assert (solution.charge, solution.solute_atoms, solution.gas) == (charge, atoms, None)
+    assert (solution.charge, len(solution.water.solute), solution.gas) == (charge, atoms, None)
 
 
 def test_tinkers_files_give_the_solution_that_the_name_gives(tmp_path, sodium):
     key = f"{RULES}{SODIUM}a-axis 40\nligand 1\nele-lambda 0.5\n"
     from_files = dissolve(find_solute(tinker_files(tmp_path, key), []), 120, 0)
     assert from_files.parameter_set == "solute.key (AMOEBA03 water)"
-    assert stock_energy(from_files) == pytest.approx(stock_energy(sodium), abs=0.05)
+    assert stock_energy(from_files.water) == pytest.approx(stock_energy(sodium.water), abs=0.05)
     assert from_files.gas is sodium.gas is None
 
 
 def test_a_key_files_thole_value_for_solute_and_water_reaches_the_workers(tmp_path):
     def energy(line):
         solute = find_solute(tinker_files(tmp_path, small_water.PRM + SODIUM + line), [])
-        solution = dissolve(solute, 120, 0)
-        return stock_energy(solution._replace(system=unpack(pack(solution.system))))
+        water = dissolve(solute, 120, 0).water
+        return stock_energy(water._replace(system=unpack(pack(water.system))))
 
     assert abs(energy("polpair 7 1 0.01\n") - energy("")) > 5
 
@@ -132,7 +144,7 @@ def test_the_files_own_water_is_the_solvent_and_a_long_solute_gets_a_gas_leg(tmp
     solute = find_solute(tinker_files(tmp_path, small_water.PRM + CHAIN, xyz), [])
     solution = dissolve(solute, 140, 0)
     assert solution.parameter_set == "solute.key (their water, types 1 and 2)"
-    assert (solution.gas.getNumParticles(), solution.system.getNumParticles()) == (4, 424)
+    assert [phase.system.getNumParticles() for phase in (solution.gas, solution.water)] == [4, 424]
 
 
 @pytest.mark.parametrize(

@@ -18,15 +18,17 @@ from typing import Any
 import numpy as np
 from pymbar.timeseries import statistical_inefficiency
 
+from openmm_sxlmd.studies.alchemy.legs import ELECTROSTATICS, VDW, Window
+from openmm_sxlmd.studies.alchemy.plan import HYDRATION, STEPS_PER_SAMPLE, Settings
+from openmm_sxlmd.studies.alchemy.study import equilibrate, finished, tasks_of
+from openmm_sxlmd.studies.alchemy.summary import KCAL
 from openmm_sxlmd.studies.flags import number
-from openmm_sxlmd.studies.hydration.plan import STEPS_PER_SAMPLE, Sample, Settings, Window
 from openmm_sxlmd.studies.hydration.solutes import dissolve, find_solute
-from openmm_sxlmd.studies.hydration.study import Study, finished, tasks_of
-from openmm_sxlmd.studies.hydration.summary import KCAL
+from openmm_sxlmd.studies.hydration.study import Study
 from openmm_sxlmd.studies.output import write_json
-from openmm_sxlmd.studies.runner.folder import Kind
 from openmm_sxlmd.studies.runner.machines import add_machines, occupy
 from openmm_sxlmd.studies.runner.records import Segment, derived_seed
+from openmm_sxlmd.studies.runner.segments import last_frame
 
 WATERS = 120
 SETTINGS = Settings(length_ps=0.0, equilibrate_ps=5.0, vdw=[0, 1], electrostatics=[0, 1])
@@ -37,7 +39,7 @@ HALF_WIDTH = 0.05  # of the central difference in lambda, which takes two solves
 ROUND_PS = {3.0: 35.0, 1.0: 20.0}
 SETTLING_PS = 3.0
 BLOCKS = 10
-KIND = Kind("step_bias.py", 1, Sample, carry_over=lambda stored, wanted: None)
+KIND = HYDRATION._replace(command="step_bias.py")
 
 
 def windows(step_fs: float, rounds: int) -> list[Window]:
@@ -46,8 +48,9 @@ def windows(step_fs: float, rounds: int) -> list[Window]:
         length_ps = SETTLING_PS + rounds * weight * ROUND_PS[step_fs]
         size = math.ceil(length_ps / (1e-3 * step_fs * STEPS_PER_SAMPLE))
         seed = derived_seed(SETTINGS.seed, *name.encode())
-        nodes = coupling - HALF_WIDTH, coupling + HALF_WIDTH
-        return Window(name, seed, size, 1, SETTINGS.temperature_K, step_fs, coupling, nodes=nodes)
+        state = {ELECTROSTATICS: coupling, VDW: 1.0}
+        probes = {ELECTROSTATICS: (coupling - HALF_WIDTH, coupling + HALF_WIDTH)}
+        return Window(name, seed, size, SETTINGS.temperature_K, step_fs, (0,), None, state, probes)
 
     return list(map(window, LAMBDAS.tolist(), WEIGHTS))
 
@@ -98,10 +101,11 @@ def main() -> None:
     study = Study(dissolve(find_solute("Na+", []), WATERS, 0), SETTINGS)
     most_jobs = len(ROUND_PS) * len(LAMBDAS)
     with occupy(args, args.out, KIND, study.description(), most_jobs) as site:
-        start = study.prepared(site)
+        water = study.solution.water
+        start = last_frame(equilibrate([water], SETTINGS, site)[water.preparation])
         for rounds in itertools.count(1):
             every = [window for step_fs in ROUND_PS for window in windows(step_fs, rounds)]
-            tasks = tasks_of(every, study.solution.system, *start)
+            tasks = tasks_of(water, every, *start)
             summary = summarize(finished(tasks, site, f"round {rounds}"))
             write_json(args.out / "summary.json", {**summary, **site.folder.manifest})
             difference, error = summary["difference"], summary["error"]

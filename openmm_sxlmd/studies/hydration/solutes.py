@@ -1,6 +1,5 @@
 """A solute and its parameters, and the Systems that hold it in water and in the gas."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,23 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import openmm
 from openmm import app
-from scipy.spatial.distance import pdist
 
 from ...files.structure import DEFAULT_FORCE_FIELD
 from ...files.text import printable
 from ...latent.model import Array
-from ...plugin.conversion.vdw import read_vdw, tail_coefficient
 from ...plugin.units import plain
+from ..alchemy.legs import Phase, charge_of, only_force
+from ..alchemy.plan import HYDROGEN_MASS
 from ..heavy_hydrogens import repartition
-from ..systems import MULTIPOLE_CUTOFF, study_system
-from .plan import HYDROGEN_MASS
+from ..systems import study_system
 from .recipe import Solute
-from .solvent import CUTOFF_PER_EDGE, WATER_VOLUME, add_waters, edge_for, surround, vdw_cutoff_for
+from .solvent import add_waters, edge_for, fewest_waters, surround, vdw_cutoff_for
 from .tinker_solute import tinker_solute
 
 IONS = {"na+": "Na", "k+": "K", "cl-": "Cl"}
 _WATER = np.array([[0.0, 0.0, 0.0], [0.0777, 0.0559, 0.0], [-0.0777, 0.0559, 0.0]])  # nm
-_BETWEEN_IMAGES = 1.2  # nm of water
 
 
 class Solution(NamedTuple):
@@ -32,15 +29,11 @@ class Solution(NamedTuple):
 
     name: str
     parameter_set: str
-    system: openmm.System
-    positions: Array
-    box: Array | None
-    solute_atoms: int
+    water: Phase
     waters: int
     charge: float
-    gas: openmm.System | None = None
+    gas: Phase | None = None
     vdw_cutoff: float | None = None
-    tail_kj_mol_nm3: float = 0.0
 
 
 def find_solute(name: str, force_fields: Sequence[str]) -> Solute:
@@ -57,9 +50,7 @@ def find_solute(name: str, force_fields: Sequence[str]) -> Solute:
 
 def dissolve(solute: Solute, waters: int | None, usual_waters: int) -> Solution:
     """Put the solute in the middle of `waters` waters, or of at least `usual_waters`."""
-    reach = pdist(solute.positions).max(initial=0.0)
-    least_edge = max(MULTIPOLE_CUTOFF / CUTOFF_PER_EDGE, reach + _BETWEEN_IMAGES)
-    fewest = math.ceil((least_edge**3 - edge_for(0, solute.heavy_atoms) ** 3) / WATER_VOLUME)
+    fewest = fewest_waters(solute.positions, solute.heavy_atoms)
     if waters is not None and waters < fewest:
         raise ValueError(
             f"--waters {waters} gives too small a box for the cutoffs, or to keep {solute.name} "
@@ -70,24 +61,19 @@ def dissolve(solute: Solute, waters: int | None, usual_waters: int) -> Solution:
     centered = solute.positions - solute.positions.mean(axis=0)
     around = surround(centered, waters, edge)
     system, gas = solute.build(around, edge), solute.build(around[:0], None)
-    vdw, multipoles = _only(system, openmm.AmoebaVdwForce), _only(gas, openmm.AmoebaMultipoleForce)
-    for phase in (system, gas):
-        repartition(phase, HYDROGEN_MASS)
-    cutoff = vdw_cutoff_for(edge)
-    vdw.setCutoffDistance(cutoff)
-    charge = sum(plain(multipoles.getMultipoleParameters(n)[0]) for n in range(len(centered)))
+    cutoff, atoms = vdw_cutoff_for(edge), tuple(range(len(centered)))
+    only_force(system, openmm.AmoebaVdwForce).setCutoffDistance(cutoff)
+    multipoles = only_force(gas, openmm.AmoebaMultipoleForce)
+    for each in (system, gas):
+        repartition(each, HYDROGEN_MASS)
     return Solution(
         solute.name,
         solute.parameter_set,
-        system,
-        np.concatenate([centered, around]),
-        edge * np.eye(3),
-        len(centered),
+        Phase("water", system, np.concatenate([centered, around]), edge * np.eye(3), atoms),
         waters,
-        round(charge, 4) + 0.0,
-        gas if _has_own_electrostatics(multipoles) else None,
+        charge_of(gas, atoms),
+        Phase("gas", gas, centered, None, atoms) if _has_own_electrostatics(multipoles) else None,
         cutoff,
-        _solute_tail(vdw, len(centered)),
     )
 
 
@@ -113,13 +99,6 @@ def _named_solute(name: str, force_fields: Sequence[str]) -> Solute:
     return Solute(label, files + note, positions, 1, build)
 
 
-def _only(system: openmm.System, kind: type) -> Any:
-    found = [force for force in system.getForces() if isinstance(force, kind)]
-    if len(found) != 1:
-        raise ValueError(f"the parameters must give one {kind.__name__}. Use an AMOEBA force field")
-    return found[0]
-
-
 def _has_own_electrostatics(force: Any) -> bool:
     """Lambda switches those off too. AMOEBA gives none to atoms within two bonds of each other."""
     atoms = range(force.getNumMultipoles())
@@ -132,16 +111,3 @@ def _has_own_electrostatics(force: Any) -> bool:
         return len({atom}.union(*near)) < len(atoms)
 
     return any(has_moments(atom) and has_far_partner(atom) for atom in atoms)
-
-
-def _solute_tail(force: Any, solute_atoms: int) -> float:
-    """The solute-water share of the tail correction, times the volume.
-
-    OpenMM keeps that correction whole at every lambda, so no window sees it.
-    """
-    p = read_vdw(force)
-
-    def tail(atoms: slice) -> float:
-        return tail_coefficient(p._replace(types=p.types[atoms]), p.epsilons, p.cutoff or 0.0)
-
-    return tail(slice(None)) - tail(slice(solute_atoms)) - tail(slice(solute_atoms, None))

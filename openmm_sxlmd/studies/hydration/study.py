@@ -1,78 +1,57 @@
-"""A solution, equilibrated once and then sampled in every window."""
+"""The path from the gas into water, and its summary."""
 
 from dataclasses import asdict
 from typing import Any
 
-import openmm
-
-from ...latent.model import Array
-from ...plugin.units import masses_of
+from ..alchemy.legs import cavity_leg, charging_leg
+from ..alchemy.plan import Settings
+from ..alchemy.study import sample
+from ..alchemy.summary import mean_volume, summarize, tail_term
+from ..alchemy.windows import check_runs
 from ..runner.machines import Site
-from ..runner.records import Segment, Start, Task
-from ..runner.schedule import finish
-from ..runner.segments import checksum, last_frame, pack, thermal_velocities
-from .plan import GAS, Settings, Window
+from ..runner.segments import checksum, pack
 from .solutes import Solution
-from .summary import summarize
-from .windows import advance, check_step
+
+STANDARD_STATE = "the same concentration in the ideal gas and in water, such as 1 mol/L in both"
 
 
 class Study:
-    """A solution and the settings to run it with."""
+    """The cavity opens first and is then charged. The gas leg takes out the solute's own share."""
 
     def __init__(self, solution: Solution, settings: Settings) -> None:
         self.solution, self.settings = solution, settings
-        self.legs = settings.legs(solution.solute_atoms, gas=solution.gas is not None)
-        check_step(solution.system, self.legs[0].windows[0])
+        self.charging = charging_leg("electrostatics", "in water", 1, solution.water, settings)
+        self.legs = [cavity_leg("vdw", "in water", 1, solution.water, settings), self.charging]
+        if solution.gas is not None:
+            self.legs.append(charging_leg("gas", "undone in the gas", -1, solution.gas, settings))
+        check_runs(solution.water, settings)
 
     def description(self) -> dict[str, Any]:
         """What the folder records, and must match on resuming."""
-        solution = self.solution
-        sha256 = checksum(pack(solution.system), solution.positions)
+        solution, water = self.solution, self.solution.water
+        sha256 = checksum(pack(water.system), water.positions)
         return {
-            "system": {"name": solution.name, "atoms": len(solution.positions), "sha256": sha256},
+            "system": {"name": solution.name, "atoms": len(water.positions), "sha256": sha256},
             "settings": {"waters": solution.waters, **asdict(self.settings)},
         }
 
-    def prepared(self, site: Site) -> tuple[Array, Array | None]:
-        """The equilibrated positions and box, from which every window starts."""
-        solution = self.solution
-        first = self.settings.preparation(solution.solute_atoms)
-        preparing = tasks_of([first], solution.system, solution.positions, solution.box)
-        positions, box = last_frame(finished(preparing, site, first.name)[first.name])
-        return positions, None if solution.box is None else box
-
     def run(self, site: Site) -> dict[str, Any]:
         """Finish every window, and return the summary."""
-        solution = self.solution
-        positions, box = self.prepared(site)
-        in_water = {w.name: w for leg in self.legs if leg.name != GAS for w in leg.windows}
-        tasks = tasks_of(list(in_water.values()), solution.system, positions, box)
-        if solution.gas is not None:
-            alone = positions[: solution.solute_atoms]
-            tasks += tasks_of(self.legs[-1].windows, solution.gas, alone, None)
-        runs = finished(tasks, site, "windows")
-        return {**summarize(solution, self.settings, self.legs, runs), **site.folder.manifest}
-
-
-def tasks_of(
-    windows: list[Window], system: openmm.System, positions: Array, box: Array | None
-) -> list[Task]:
-    packed, masses = pack(system), masses_of(system)
-    velocities = (thermal_velocities(masses, w.temperature_K, w.seed) for w in windows)
-    return [
-        Task(advance, window, Start(packed, positions, drawn, box))
-        for window, drawn in zip(windows, velocities, strict=True)
-    ]
-
-
-def finished(tasks: list[Task], site: Site, stage: str) -> dict[str, Segment]:
-    runs = finish(tasks, site, stage)
-    for name, run in runs.items():
-        if run.failure is not None:
-            raise ValueError(
-                f"{name} broke down after {len(run.samples)} samples ({run.failure}). Check the "
-                f"solute's geometry and parameters. To run that job afresh, delete "
-                f"{site.folder.path / 'checkpoints' / name}.json"
-            )
-    return runs
+        solution, settings = self.solution, self.settings
+        runs = sample(self.legs, settings, site)
+        tail = tail_term([self.charging], runs, settings)
+        volume = mean_volume(self.charging, runs, settings)
+        return {
+            "solute": solution.name,
+            "standard_state": STANDARD_STATE,
+            "parameter_set": solution.parameter_set,
+            "charge": solution.charge,
+            "box": {
+                "waters": solution.waters,
+                "edge_nm": volume and volume ** (1 / 3),
+                "vdw_cutoff_nm": solution.vdw_cutoff,
+            },
+            "tail_kcal_mol": tail.values[0],
+            **summarize(self.legs, {"tail": tail}, settings, runs),
+            **site.folder.manifest,
+        }

@@ -1,10 +1,9 @@
 """A solute from Tinker's files, as Poltype writes them, and a water to go with it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
-import openmm
 
 from ...files.cell import whole_molecules
 from ...files.text import InputError, printable
@@ -12,6 +11,7 @@ from ...files.tinker.discovery import read_force_field
 from ...files.tinker.force_field import ForceField
 from ...files.tinker.keywords import BOX
 from ...files.tinker.lines import split_lines
+from ...files.tinker.system import TinkerSystem
 from ...files.tinker.xyz import Atoms, read_xyz
 from ...latent.model import Array
 from ...plugin.tinker import perturbed_system
@@ -60,26 +60,36 @@ def tinker_solute(xyz: str, files: Sequence[str]) -> Solute:
     positions = whole_molecules(atoms.path, atoms.bonds, atoms.positions, atoms.box)
     if line := field.line("external-field", "restrain-position", "restrain-plane"):
         raise line.error("has no place in a hydration free energy. Remove the line")
-    field.drop(*_REPLACED)
     sources = ", ".join(printable(Path(path).name) for path in field.paths)
+    build, water = with_water(atoms._replace(positions=positions), field)
+    if build(positions[:0], None).topology.getNumChains() > 1:
+        raise InputError(xyz, "there is more than one molecule. Give the solute alone")
+    heavy_atoms = sum(field.types[name].atomic_number > 1 for name in atoms.types)
+    name, parameters = printable(Path(xyz).name), f"{sources} ({water})"
+    return Solute(name, parameters, positions, heavy_atoms, lambda *where: build(*where).system)
+
+
+def with_water(
+    atoms: Atoms, field: ForceField
+) -> tuple[Callable[[Array, float | None], TinkerSystem], str]:
+    """What builds these atoms followed by waters at given positions in a cube, and which water."""
+    field.drop(*_REPLACED)
     own_water = _own_water(field)
     oxygen, hydrogen = own_water or _add_amoeba03(field)
 
-    def build(waters: Array, edge: float | None) -> openmm.System:
+    def build(waters: Array, edge: float | None) -> TinkerSystem:
         partners = list(atoms.partners)
-        for first in range(len(positions), len(positions) + len(waters), 3):
+        for first in range(len(partners), len(partners) + len(waters), 3):
             partners += [[first + 1, first + 2], [first], [first]]
-        types = atoms.types + [oxygen, hydrogen, hydrogen] * (len(waters) // 3)
-        box = None if edge is None else edge * np.eye(3)
-        together = Atoms(atoms.path, types, partners, np.concatenate([positions, waters]), box)
-        return perturbed_system(together, field, study_settings).system
+        together = atoms._replace(
+            types=atoms.types + [oxygen, hydrogen, hydrogen] * (len(waters) // 3),
+            partners=partners,
+            positions=np.concatenate([atoms.positions, waters]),
+            box=None if edge is None else edge * np.eye(3),
+        )
+        return perturbed_system(together, field, study_settings)
 
-    topology = perturbed_system(atoms._replace(box=None), field, study_settings).topology
-    if topology.getNumChains() > 1:
-        raise InputError(xyz, "there is more than one molecule. Give the solute alone")
-    heavy_atoms = sum(field.types[name].atomic_number > 1 for name in atoms.types)
-    water = f"their water, types {oxygen} and {hydrogen}" if own_water else "AMOEBA03 water"
-    return Solute(printable(Path(xyz).name), f"{sources} ({water})", positions, heavy_atoms, build)
+    return build, f"their water, types {oxygen} and {hydrogen}" if own_water else "AMOEBA03 water"
 
 
 def _own_water(field: ForceField) -> tuple[int, int] | None:
