@@ -1,0 +1,1 @@
+"""`sxlmd binding`: a standard binding free energy, by double decoupling."""
