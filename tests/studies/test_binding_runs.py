@@ -47,7 +47,7 @@ def test_two_atoms_give_the_integral_over_their_distance_within_the_radius(tmp_p
         system.getForce(0).setUsesPeriodicBoundaryConditions(True)
     bound = Phase("complex", systems[0], positions, BOX, (0,), "complex-preparation", ((0,), (1,)))
     free = Phase("water", systems[1], positions, BOX, (0,))
-    settings = plan.Settings(7.0, 0.0, [0, 0.6, 0.8, 1], [0, 1])
+    settings = plan.Settings(6.0, 0.0, [0, 0.6, 0.8, 1], [0, 1], step_fs=2.0)
     study, machines = (
         Study("", bound, free, settings, radius),
         dict(jobs=1, threads=1, scheduler=None),
