@@ -4,10 +4,11 @@ import os
 import re
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from ..text import MAX_PARAMETER_LINES, InputError, printable, read_text
 from .force_field import ForceField
+from .header import is_poltype_header, standard_header
 from .lines import Line, split_lines
 from .unread import warn_of_unread
 
@@ -31,7 +32,7 @@ def read_force_field(xyz: str | Path, files: Sequence[str | Path] = ()) -> Force
     if any(str(name).lower().endswith(".xml") for name in files):
         raise InputError(xyz, "a Tinker xyz file needs its .prm and .key files, not OpenMM's XML")
     given = {str(name): _read(name) for name in files or [str(beside or namesake)]}
-    keys = {name: lines for name, lines in given.items() if _is_key(name, lines)}
+    keys = {name: lines for name, lines in given.items() if is_key_file(name, lines)}
     parameters = {name: lines for name, lines in given.items() if name not in keys}
     if not keys and beside is not None:
         warnings.warn(
@@ -43,8 +44,9 @@ def read_force_field(xyz: str | Path, files: Sequence[str | Path] = ()) -> Force
     naming = [line for line in stated if _names_a_file(line)]
     followed = not parameters
     if followed:
-        paths = [*map(_required, naming)] if stated or namesake is None else [namesake]
-        parameters = {str(path): _read(path) for path in dict.fromkeys(paths)}
+        parameters = dict(map(_follow, naming))
+        if namesake is not None and not stated:
+            parameters = {str(namesake): _read(namesake)}
     else:
         _warn_of_replaced(naming, parameters)
     force_field = ForceField()
@@ -61,13 +63,13 @@ def _read(path: str | Path) -> list[Line]:
     try:
         return list(split_lines(path, read_text(path, MAX_PARAMETER_LINES)))
     except InputError:
-        if _is_key(str(path), []) and os.path.getsize(path) < 16:
+        if is_key_file(path) and os.path.getsize(path) < 16:
             return []  # An empty key file asks for the defaults.
         raise
 
 
-def _is_key(name: str, lines: list[Line]) -> bool:
-    name = Path(name).name.lower()
+def is_key_file(path: str | Path, lines: Sequence[Line] = ()) -> bool:
+    name = Path(path).name.lower()
     return ".key" in name or (".prm" not in name and any(map(_names_a_file, lines)))
 
 
@@ -98,10 +100,14 @@ def _names_a_file(line: Line) -> bool:
     return len(line.words) == 1 or not first.isalpha() or _named_file(line) is not None
 
 
+def _written_name(line: Line) -> str:
+    quoted = re.match(r"""(["'])(.+?)\1""", line.rest)
+    return quoted[2] if quoted else re.split(r"[\s#!]", line.rest)[0]
+
+
 def _named_file(line: Line) -> Path | None:
     """The file of a `parameters` line: beside the key file, or else in the working folder."""
-    quoted = re.match(r"""(["'])(.+?)\1""", line.rest)
-    name = quoted[2] if quoted else re.split(r"[\s#!]", line.rest)[0]
+    name = _written_name(line)
     spellings = [name]
     for code_page in ("gbk", "cp932", "cp949", "cp1252"):
         spellings.append(name.encode("utf-8", "surrogateescape").decode(code_page, "replace"))
@@ -115,14 +121,23 @@ def _named_file(line: Line) -> Path | None:
     )
 
 
-def _required(line: Line) -> Path:
-    path = _named_file(line)
-    if path is None:
+def _follow(line: Line) -> tuple[str, list[Line]]:
+    if path := _named_file(line):
+        return str(path), _read(path)
+    name = printable(_written_name(line))
+    if not is_poltype_header(name):
         raise line.error(
-            f"names {printable(line.rest.split()[0])}, which was not found. Correct the path, "
+            f"names {name}, which was not found. Correct the path, "
             "or name the .prm file along with the key file"
         )
-    return path
+    if copy := _existing(Path(line.path).parent / PureWindowsPath(name).with_suffix(".prm").name):
+        line.warn(f"names {name}, which was not found. The copy beside the key file is read")
+        return str(copy), _read(copy)
+    line.warn(
+        f"names Poltype's header {name}, which was not found. "
+        "AMOEBA's standard rules are taken in its place"
+    )
+    return standard_header(line.path)
 
 
 def _warn_of_replaced(naming: list[Line], parameters: dict[str, list[Line]]) -> None:

@@ -26,7 +26,8 @@ def build_topology(atoms: Atoms, kinds: list[AtomType]) -> app.Topology:
     symbols = [element.symbol if element else "X" for element in elements]
     molecules = molecule_numbers(atoms).tolist()
     residues_of = functools.cache(_residues)
-    topology, added = app.Topology(), []
+    topology = app.Topology()
+    added: list[app.Atom] = []
     for _, run in itertools.groupby(range(len(kinds)), molecules.__getitem__):
         start = len(added)
         end = start + len(list(run))
