@@ -4,8 +4,12 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import ligand_cases
+import mdtraj
+import numpy as np
 import pytest
 import small_water
 import solvent_cases
@@ -44,6 +48,11 @@ def folder(tmp_path):
         "phenol.xyz": "\n".join(lone_water) + "\n",
         "phenol.key": small_water.PRM,
     }
+    ligand = ligand_cases.methanol()
+    peptide = 10 * solvent_cases.tripeptide()[1]
+    across = np.linalg.svd(peptide - peptide.mean(axis=0))[2][-1]  # where the peptide is thinnest
+    shift = peptide.mean(axis=0) + 7 * across - ligand.positions.mean(axis=0)
+    files |= {"final.xyz": ligand.xyz(shift), "final.key": ligand.key(couplings=False)}
     for name, text in files.items():
         small_water.save(tmp_path, name, text)
     return tmp_path
@@ -77,6 +86,42 @@ def test_the_systems(tmp_path, name):
     assert dipole_error_in(output) < 1
 
 
+def test_the_protein_and_ligand_run_reports_each_step_once_after_a_kill(folder):
+    inputs = ["solute.pdb", "final.xyz", "run", "--padding", "0.6", "--interval", "2"]
+    script = [ROOT / "systems" / "protein_and_ligand.py", *inputs]
+    log, checkpoint, trajectory = (folder / "run" / n for n in ("log.csv", "run.chk", "run.dcd"))
+
+    def wait_for_rows(count):
+        while not log.exists() or log.read_text().count("\n") <= count:
+            assert process.poll() is None
+            time.sleep(0.01)
+
+    with subprocess.Popen([sys.executable, *script], cwd=folder) as process:
+        try:
+            wait_for_rows(2)
+            earlier = checkpoint.read_bytes()
+            wait_for_rows(log.read_text().count("\n") + 1)
+        finally:
+            process.kill()
+    # The worst moment for a kill: past the checkpoint, and within a report.
+    checkpoint.write_bytes(earlier)
+    before = log.read_text().splitlines()
+    for path in (log, trajectory):
+        path.write_bytes(path.read_bytes() + b"123")
+
+    steps = 2 * len(before) + 2
+    output = output_of(folder, *script, "--steps", str(steps))
+    assert "Going on from step" in output and dipole_error_in(output) < 1
+    rows = np.loadtxt(log, delimiter=",")
+    assert rows[:, 0].tolist() == list(range(2, steps + 1, 2))
+    assert log.read_text().splitlines()[:2] == before[:2]
+    frames = mdtraj.load(trajectory, top=folder / "run" / "solvated.pdb")
+    assert len(frames) == len(rows) == len(np.unique(frames.xyz, axis=0))
+
+    other = [sys.executable, script[0], "protein.pdb", *inputs[1:]]
+    assert b"other files" in subprocess.run(other, cwd=folder, capture_output=True).stderr
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -98,6 +143,10 @@ def commands():
 def test_a_command_in_its_short_form(folder, monkeypatch, words):
     monkeypatch.chdir(folder)
     study, *rest = words
+    if study == "ligand":
+        assert cli.main(words) == 0
+        assert (folder / f"{rest[-1]}.xml").exists()
+        return
     if "--scaling" in rest:
         rest += ["1"]
     elif study in ("drift", "bench") and (not rest or rest[0].startswith("--")):
