@@ -12,6 +12,7 @@ from .latent.model import ConvergenceError
 COMMANDS = {
     "drift": "measure energy drift and dipole error, on 512 waters or on your own system",
     "hydration": "compute the free energy of moving an ion or a molecule from the gas into water",
+    "binding": "compute the standard free energy of binding a ligand, by double decoupling",
     "ligand": "write a Poltype ligand as an OpenMM force field and a PDB file",
     "toy": "reproduce the paper's results on its analytic models",
     "bench": "time whole steps against stock AMOEBA and a fixed-charge force field",
