@@ -14,7 +14,7 @@ import openmm_sxlmd as sx
 from openmm_sxlmd.plugin.conversion.reading import electrostatics_of
 from openmm_sxlmd.plugin.forces.engine import engine_stepped_by
 from openmm_sxlmd.plugin.forces.parts import Hardware
-from openmm_sxlmd.plugin.stepping.step import stepper_of
+from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 
 NONBONDED = (mm.AmoebaMultipoleForce, mm.AmoebaVdwForce)
 FS = 0.001
@@ -252,4 +252,4 @@ def dipole_error_from_stock(case, context, integrator):
 
 
 def driver_of(integrator):
-    return stepper_of(engine_stepped_by(integrator).context, integrator).driver
+    return stepper_of(engine_stepped_by(integrator).context, integrator)

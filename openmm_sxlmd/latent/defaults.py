@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from .linear import Spectrum, measure_preconditioned, measure_spectrum
-from .model import Array, Surface
+from .linear import Spectrum
+from .model import Array
 from .scheme import O_H_STRETCH, PLAIN_STEP, ROUNDING, Conditions
 from .thermostats import NIKLASSON
 
@@ -73,17 +73,6 @@ def quiet_angle(stretch: float) -> float:
 def is_ordinary(spectrum: Spectrum) -> bool:
     """Whether a spectrum of G A shows a System of the kind that the preconditioner is made for."""
     return _ORDINARY.low < spectrum.low and spectrum.high < _ORDINARY.high
-
-
-def measure_for_defaults(surface: Surface) -> Spectrum:
-    """The spectrum of G A if that is ordinary, and else that of M A, for the paper's motion.
-
-    A stored state holds just this spectrum, so the second kind is widened until it is not ordinary.
-    """
-    if is_ordinary(spectrum := measure_preconditioned(surface)):
-        return spectrum
-    low, high = spectrum = measure_spectrum(surface)
-    return Spectrum(_ORDINARY.low if is_ordinary(spectrum) else low, high)
 
 
 def _corrections(conditions: Conditions) -> int:

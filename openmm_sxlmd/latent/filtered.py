@@ -106,7 +106,7 @@ class FilteredMotion(Motion):
         outcome = self._forces(state)
         self._numbers[_DAMPING] = self._dissipation(state, outcome) / self.k
         self._accelerate()
-        if self._leaning and state.refined and state.age >= self.settling_steps:
+        if self._leaning and state.age >= self.settling_steps:
             surplus = state.surplus + outcome.sizes.first_work / outcome.forces.size
             state.surplus = max(-_MOST_LEAN / _LEAN, min(surplus, _MOST_LEAN / _LEAN))
         return outcome
@@ -127,6 +127,9 @@ class FilteredMotion(Motion):
         self.surface.run_preconditioner(self._fine)
         buffers = self.surface.buffers
         return Outcome(buffers.forces, buffers.drive, self._gauge(state.step))
+
+    def feedback(self, state: LatentState) -> float | None:
+        return state.surplus * _LEAN / _MOST_LEAN if self._leaning else None
 
     def remedy(self) -> str:
         long = self.conditions.step > PLAIN_STEP * ROUNDING

@@ -1,10 +1,11 @@
 """Linear algebra with M A, the mobility times the Hessian of Q, whose eigenvalues are positive."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .cg import conjugate_gradient, dot
+from .cg import dot, first_within, iterates
 from .model import Array, Preconditioned, Surface
 
 _LANCZOS_STEPS, _PRECONDITIONED_STEPS = 30, 12
@@ -15,9 +16,31 @@ class Spectrum(NamedTuple):
     high: float
 
 
+def overlap(a: Array, b: Array) -> float:
+    return float(dot(a.reshape(-1), b.reshape(-1)))
+
+
 def square(x: Array) -> float:
-    flat = x.reshape(-1)
-    return float(dot(flat, flat))
+    return overlap(x, x)
+
+
+def improvements(
+    surface: Surface, x: Array, residual: Array, fine: bool | None = False
+) -> Iterator[tuple[Array, Array]]:
+    """x and its residual along conjugate gradients. With `fine=None`, M stands in for G."""
+    sign = np.sign(surface.mobility)  # which turns a maximum of Q into a minimum
+
+    def apply(direction: Array) -> Array:
+        return (sign * surface.product(direction.reshape(x.shape))).ravel()
+
+    def inverse(vector: Array) -> Array:
+        signed = sign * vector.reshape(x.shape)
+        if fine is None or not hasattr(surface, "precondition"):
+            return (surface.mobility * signed).ravel()
+        return surface.precondition(signed, fine).ravel()
+
+    for better, left in iterates(apply, x.ravel(), (sign * residual).ravel(), inverse):
+        yield better.reshape(x.shape), sign * left.reshape(x.shape)
 
 
 def solve(
@@ -29,22 +52,8 @@ def solve(
     precondition: bool = True,
 ) -> Array:
     """Improve x, whose residual is given, until the 2-norm of M residual is within `tolerance`."""
-    sign = np.sign(surface.mobility).ravel()
-
-    def apply(direction: Array) -> Array:
-        return sign * surface.product(direction.reshape(x.shape)).ravel()
-
-    inverse = None
-    if precondition and isinstance(surface, Preconditioned):
-
-        def inverse(vector: Array) -> Array:
-            return surface.precondition((sign * vector).reshape(x.shape)).ravel()
-
-    weights = np.abs(surface.mobility).ravel()
-    found = conjugate_gradient(
-        apply, x.ravel(), sign * residual.ravel(), tolerance, iterations, weights, inverse
-    )
-    return found.reshape(x.shape)
+    found = improvements(surface, x, residual, False if precondition else None)
+    return first_within(found, surface.mobility, tolerance, iterations)
 
 
 def measure_spectrum(surface: Surface) -> Spectrum:
@@ -60,7 +69,7 @@ def measure_spectrum(surface: Surface) -> Spectrum:
             break
         vector /= norm
         image = signed_root * surface.product(root * vector)
-        diagonal.append(float(dot(vector.ravel(), image.ravel())))
+        diagonal.append(overlap(vector, image))
         norms.append(norm)
         previous, vector = vector, image - diagonal[-1] * vector - norm * previous
     return _extremes(diagonal, norms)
@@ -76,12 +85,12 @@ def measure_preconditioned(surface: Surface) -> Spectrum:
     diagonal: list[float] = []
     for _ in range(min(_PRECONDITIONED_STEPS, int(np.count_nonzero(root)))):
         vector = surface.precondition(sign * residual)
-        norm = np.sqrt(max(float(dot(vector.ravel(), residual.ravel())), 0.0))
+        norm = np.sqrt(max(overlap(vector, residual), 0.0))
         if norm < 1e-3 * max(diagonal, default=0.0):  # the Krylov space is exhausted
             break
         vector, residual = vector / norm, residual / norm
         image = sign * surface.product(vector)
-        diagonal.append(float(dot(vector.ravel(), image.ravel())))
+        diagonal.append(overlap(vector, image))
         norms.append(norm)
         previous, residual = residual, image - diagonal[-1] * residual - norm * previous
     return _extremes(diagonal, norms)

@@ -23,7 +23,11 @@ class LatentModel(Protocol):
 
 
 class ConvergenceError(RuntimeError):
-    """A solver did not reach its tolerance, or met an energy without a minimum."""
+    """A solver did not reach its tolerance."""
+
+
+class NoMinimumError(ConvergenceError):
+    """A solver met an energy without a minimum."""
 
 
 class Surface(Protocol):

@@ -4,6 +4,7 @@ The first START_STEPS steps are solved exactly, and x and y then set out on the 
 follows those solutions. Every later step has a fixed cost.
 """
 
+from enum import IntEnum
 from typing import NamedTuple
 
 from .model import Array, Surface
@@ -11,6 +12,19 @@ from .scheme import Conditions, Options
 from .state import START_STEPS, LatentState, temperature_of
 from .thermostats import CHAIN_LENGTH
 from .work import Sizes
+
+
+class Kind(IntEnum):
+    """Which motion runs. States store the numbers."""
+
+    NONE = 0  # until the spectrum has been measured
+    FILTERED = 1
+    PAPERS = 2
+    FALLBACK = 3  # the paper's, because the System is beyond the preconditioner
+
+    @property
+    def preconditioned(self) -> bool:
+        return self == Kind.FILTERED
 
 
 class Outcome(NamedTuple):
@@ -40,6 +54,10 @@ class Motion:
         state.step += 1
         state.age += 1
         return outcome
+
+    def feedback(self, state: LatentState) -> float | None:
+        """The signed share of its limit that the feedback uses, if there is one."""
+        return None
 
     def remedy(self) -> str:
         """For dipoles that have gone wrong."""

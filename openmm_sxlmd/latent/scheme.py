@@ -49,12 +49,18 @@ class Options(NamedTuple):
         return self.method == "filtered"
 
 
+class Vibrations(NamedTuple):
+    stretches: tuple[float, ...]  # rad/ps, the distinct frequencies of the bonds, falling
+    heavy_stretch: float | None  # the fastest that is free, if every hydrogen is constrained
+    free_hydrogens: bool
+
+
 class Conditions(NamedTuple):
     step: float  # ps
     collision_rate: float  # 1/ps, of the atoms' thermostat
     molecular: bool  # whether the time scales and dipoles are those of real molecules
-    stretches: tuple[float, ...] = ()  # rad/ps, the distinct frequencies of the bonds, falling
-    heavy_stretch: float | None = None  # the fastest that is free, if every hydrogen is constrained
+    stretches: tuple[float, ...] = ()  # these two as in `Vibrations`
+    heavy_stretch: float | None = None
 
 
 class Scheme(NamedTuple):
@@ -77,6 +83,22 @@ def longest_step(options: Options, conditions: Conditions) -> float:
     return min(_CONSTRAINED_PHASE / fastest, free, _LONGEST_CONSTRAINED_STEP)
 
 
+def _way_to_longer_steps(options: Options, conditions: Conditions) -> str:
+    """Only what the script has not done yet."""
+    longest, free = longest_step(Options(method="filtered"), conditions), conditions.heavy_stretch
+    ways = [] if options.filtered else ["For more than 2 fs, set no option of the dipoles. "]
+    if max(conditions.stretches, default=O_H_STRETCH) > _SLOWEST_HYDROGEN:
+        ways.append("For 3 fs, create the System with hydrogenMass=3*amu and rigidWater=False. ")
+    elif free is not None and longest == _LARGEST_PHASE / free:
+        ways.append(
+            f"A bond between heavy atoms sets that limit, at {free:.0f} rad/ps: a hydrogenMass "
+            f"above 3*amu leaves its atoms too light. "
+        )
+    elif longest < (_LONGEST_HEAVY_STEP if free is None else _LONGEST_CONSTRAINED_STEP):
+        ways.append("The hydrogens are too light: set hydrogenMass=3*amu. ")
+    return "".join(ways) + "For 4 fs, add constraints=HBonds. " * (free is None)
+
+
 def check_step(options: Options, conditions: Conditions, moving: bool) -> None:
     """Refuse a step at which molecular dipoles would go wrong in silence."""
     step = conditions.step
@@ -88,9 +110,8 @@ def check_step(options: Options, conditions: Conditions, moving: bool) -> None:
         raise ValueError(
             f"The step size is {1e3 * step:g} fs (a plain number means picoseconds), and the "
             f"defaults hold up to {math.floor(1e4 * longest * ROUNDING) / 10:g} fs for this System "
-            f"and these options. Shorten the step. For 3 fs, create the System with "
-            f"hydrogenMass=3*amu and rigidWater=False, and set no option of the dipoles. For 4 fs, "
-            f"add constraints=HBonds. Or set `corrections` and check getDipoleError()."
+            f"and these options. Shorten the step. {_way_to_longer_steps(options, conditions)}Or "
+            f"set `corrections` and check getDipoleError()."
         )
     if step > PLAIN_STEP * ROUNDING and corrections == 0:
         raise ValueError(

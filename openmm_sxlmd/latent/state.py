@@ -23,20 +23,19 @@ class LatentState:
     speeds: Array  # y, half a step after x
     dipoles: Array  # behind the forces: with corrections, the refined x
     echoes: Array  # the memory of `work.Gauge`
-    seed: int
+    seed: int = 0  # with `step`, it keys the noise
     chain: tuple[float, ...] = (0.0,) * CHAIN_LENGTH  # the Nose-Hoover friction rates
     step: int = 0
     age: int = 0  # steps since the last jump
-    low: float = 0.0  # the spectrum of M A or of G A, whichever drives x; zeros until measured
+    low: float = 0.0  # the spectrum of M A or of G A, whichever drives x
     high: float = 0.0
     natural_temperature: float = 0.0
     surplus: float = 0.0  # kJ/mol that the dipoles' error has given each coordinate of the atoms
-    refined: bool = True  # false if a run is to keep stock's mesh, and to ignore the surplus
 
     @classmethod
-    def at_rest(cls, shape: tuple[int, ...], seed: int) -> "LatentState":
+    def at_rest(cls, shape: tuple[int, ...]) -> "LatentState":
         history, speeds, dipoles = (np.zeros((length, *shape)) for length in (HISTORY, 2, 2))
-        return cls(history, speeds, dipoles, np.zeros((2, 2, *shape)), seed)
+        return cls(history, speeds, dipoles, np.zeros((2, 2, *shape)))
 
     def past(self, steps: int) -> Array:
         """x, that many steps before the one to come."""

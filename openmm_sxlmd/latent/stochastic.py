@@ -14,34 +14,23 @@ from functools import partial
 import numpy as np
 
 from . import baoab
-from .cg import dot
 from .iel import evaluate_iel
 from .linear import Spectrum, refine, solve, square
 from .model import Array, Evaluation, Surface
 from .motion import Motion, Outcome
 from .scheme import Conditions, Options, choose_scheme
-from .state import HISTORY, START_STEPS, LatentState
+from .state import HISTORY, START_STEPS, LatentState, temperature_of
 from .thermostats import NIKLASSON, nose_hoover
 from .work import Gauge
 
 _NOSE_HOOVER_TIME = 0.1  # ps
 _DEFAULT_TEMPERATURE = 1e-6  # kJ/mol, which is 1.2e-4 K
-# Random numbers between steps: 2^128 over the golden ratio. Powers of two correlate PCG's streams.
-_STRIDE = 0x9E3779B97F4A7C15F39CC0605CEDC835
 
 
-class _Noise:
+def _noise(state: LatentState, shape: tuple[int, ...]) -> Array:
     """A function of the seed and the step alone, so that a restart draws the same numbers."""
-
-    def __init__(self, seed: int, shape: tuple[int, ...]) -> None:
-        self._bits, self._shape, self.step = np.random.PCG64(seed), shape, 0
-        self._normal = np.random.Generator(self._bits).standard_normal
-        self._first_bits = self._bits.state
-
-    def __call__(self) -> Array:
-        self._bits.state = self._first_bits
-        self._bits.advance(self.step * _STRIDE % 2**128)
-        return self._normal(self._shape, dtype=np.float32)  # type: ignore[return-value]
+    random = np.random.Generator(np.random.Philox(key=[state.seed, state.step]))
+    return random.standard_normal(shape, dtype=np.float32)  # type: ignore[return-value]
 
 
 class StochasticMotion(Motion):
@@ -51,13 +40,6 @@ class StochasticMotion(Motion):
         self.surface, self.options, self.conditions = surface, options, conditions
         self.scheme = choose_scheme(options, conditions, Spectrum(state.low, state.high))
         self.k, mobility = self.scheme.k, surface.mobility
-        self._thermal = np.maximum(mobility, 0.0)  # where Q has a maximum, noise would pump x
-        self._masses = np.divide(1.0, mobility, out=np.zeros_like(mobility), where=mobility > 0)
-        # Of AMOEBA's two sets of dipoles, only the first takes noise.
-        self._noise = _Noise(state.seed, mobility.shape[conditions.molecular :])
-        temperature = _DEFAULT_TEMPERATURE if options.temperature is None else options.temperature
-        variance = temperature * self._thermal
-        self._langevin = baoab.Langevin(self.k, self.scheme.friction, variance, self._noise)
         self._now = tuple(np.zeros((3, *mobility.shape)))
         self._gauge = Gauge(state, self._now, len(mobility) if conditions.molecular else 1, 1)
 
@@ -71,9 +53,9 @@ class StochasticMotion(Motion):
 
     def _move(self, state: LatentState) -> Outcome:
         x, y, scheme = state.past(0), state.next_y, self.scheme
-        x[:], y[:], self._noise.step = state.past(1), state.y, state.step
+        x[:], y[:] = state.past(1), state.y
         chained = self.options.thermostat == "nose-hoover"
-        baoab.drift(x, y, self.k, partial(self._nose_hoover, state) if chained else self._langevin)
+        baoab.drift(x, y, self.k, partial(self._nose_hoover if chained else self._langevin, state))
         outcome, drive = self._evaluate(state, x)
         baoab.kick(y, drive, 2.0 * self.k)  # the end of this step and the start of the next
         sizes = outcome.sizes
@@ -118,14 +100,21 @@ class StochasticMotion(Motion):
         tolerance = 0.05 * np.sqrt(square(drive))
         return -solve(self.surface, np.zeros_like(drive), residual, tolerance, 1000, False)
 
+    def _langevin(self, state: LatentState, y: Array) -> None:
+        """Where Q has a maximum, noise would pump x. So AMOEBA's second set of dipoles has none."""
+        given = self.options.temperature
+        variance = (_DEFAULT_TEMPERATURE if given is None else given) * self.surface.mobility
+        noise = partial(_noise, state, y.shape[self.conditions.molecular :])
+        baoab.Langevin(self.k, self.scheme.friction, np.maximum(variance, 0.0), noise)(y)
+
     def _nose_hoover(self, state: LatentState, y: Array) -> None:
         target = self.options.temperature or state.natural_temperature or _DEFAULT_TEMPERATURE
-        freedoms, chain = int(np.count_nonzero(self._masses)), np.array(state.chain)
-        heat = float(dot((y * self._masses).ravel(), y.ravel())) / (freedoms * target)
+        thermal, chain = self.surface.mobility > 0, np.array(state.chain)
+        freedoms, heat = int(thermal.sum()), temperature_of(y, self.surface.mobility) / target
         step = self.conditions.step / _NOSE_HOOVER_TIME
         # Far above its target, the chain's own step would be unstable.
         factor = nose_hoover(chain, min(heat, 100.0), freedoms, step)
-        y *= factor if factor <= 1.0 else np.where(self._thermal > 0, factor, 1.0)
+        y *= factor if factor <= 1.0 else np.where(thermal, factor, 1.0)
         state.chain = tuple(chain.tolist())
 
     def remedy(self) -> str:

@@ -23,8 +23,8 @@ def solved(context: Any, in_solvent: bool = False) -> Solved:
             "convertSystem, before you make the Context."
         )
     with evaluating(engine), as_openmm_errors():
-        here = engine.here(part)
-        return Solved(part if in_solvent or not part.variant.solvent else part.in_vacuum, *here)
+        part = part if in_solvent or not part.variant.solvent else part.in_vacuum
+        return Solved(part, engine.here())
 
 
 def getInducedDipoles(context: Any) -> unit.Quantity:

@@ -11,26 +11,27 @@ from openmm import unit
 from ..latent.model import Array
 from ..latent.scheme import LONGEST_STEP, PLAIN_STEP, Conditions, check_step
 from ..latent.state import temperature_of
-from ..latent.stochastic import StochasticMotion
 from .conversion.mark import Mark, mark_of, refresh_mark, set_mark
 from .conversion.reading import fingerprint_of
 from .conversion.refusals import check_supported
-from .conversion.vibrations import has_free_hydrogens, heavy_stretch, stretch_frequencies
+from .conversion.vibrations import vibrations_of
 from .convert import checked_hardware, mark_for
+from .forces.electrostatics import FIELD, LAMBDA
 from .forces.engine import engine_stepped_by
 from .forces.parts import Hardware
 from .forces.stored import is_latent, stored_in
 from .openmm_internals import wraps
 from .options import read_options
 from .stepping.accuracy import Accuracy, force_error, measure_accuracy
-from .stepping.bath import Bath, attach, stored_bath
+from .stepping.bath import Bath, bath_of
 from .stepping.program import IntegratorSettings, write_program
 from .stepping.released import upgrade_integrator
 from .stepping.run_state import RunState
 from .stepping.splitting import Splitting
-from .stepping.step import Stepper, stepper_of
+from .stepping.step import Stepper
+from .stepping.steppers import stepper_of
 from .stepping.storage import OTHER_SYSTEM, add_storage
-from .units import DIPOLE_UNIT, GAS_CONSTANT, number, plain, whole
+from .units import DIPOLE_UNIT, GAS_CONSTANT, number, whole
 
 _STEERING = {"a": unit.dimensionless, "b": unit.dimensionless, "kT": unit.kilojoule_per_mole}
 
@@ -85,11 +86,37 @@ def _with_our_class(stock: Callable[..., Any], *arguments: Any, **keywords: Any)
     copied = stock(*arguments, **keywords)
     refresh_mark(copied)
     upgrade_integrator(copied)
-    if (settings := IntegratorSettings.of(copied)) is not None:
-        copied.__class__ = SXLMDLangevinIntegrator if settings.langevin else SXLMDIntegrator
+    return _adopted(copied)
+
+
+def _adopted(integrator: Any) -> Any:
+    """Give our class to a plain handle of one of our integrators."""
+    if (settings := IntegratorSettings.of(integrator)) is not None:
+        integrator.__class__ = SXLMDLangevinIntegrator if settings.langevin else SXLMDIntegrator
         if settings.langevin:
-            copied._bath = attach(stored_bath(copied), copied)
-    return copied
+            bath_of(integrator)
+    return integrator
+
+
+# A CompoundIntegrator makes a new handle for a member at every call. Ours keep their first.
+
+
+def _keep_member(compound: Any, index: int, member: Any) -> Any:
+    if isinstance(member, _Integrator | mm.CompoundIntegrator):
+        vars(compound).setdefault("_sxlmd_members", {})[index] = member
+    return member
+
+
+@wraps("add member")
+def _add_member(stock: Callable[..., int], self: Any, integrator: Any) -> int:
+    _keep_member(self, index := stock(self, integrator), integrator)
+    return index
+
+
+@wraps("get member")
+def _get_member(stock: Callable[..., Any], self: Any, index: int) -> Any:
+    kept = vars(self).get("_sxlmd_members", {}).get(index)
+    return kept or _keep_member(self, index, _adopted(stock(self, index)))
 
 
 class _Integrator(mm.CustomIntegrator):
@@ -109,19 +136,14 @@ class _Integrator(mm.CustomIntegrator):
         inner = given.pop("innerSteps", None)
         inner = None if inner is None else whole("innerSteps", inner, 1)
         options = read_options(**given)
+        vibrations = vibrations_of(system)
         if molecular:
-            check_step(
-                options,
-                Conditions(step, 0.0, True, stretch_frequencies(system), heavy_stretch(system)),
-                mark.moving,
-            )
-        andersen = [f for f in system.getForces() if isinstance(f, mm.AndersenThermostat)]
+            check_step(options, Conditions(step, 0.0, True, *vibrations[:2]), mark.moving)
         settings = IntegratorSettings(
             options,
             langevin,
-            sum(plain(force.getDefaultCollisionFrequency()) for force in andersen),
             inner if molecular else inner or 1,
-            PLAIN_STEP if has_free_hydrogens(system) else LONGEST_STEP,
+            PLAIN_STEP if vibrations.free_hydrogens else LONGEST_STEP,
         )
         super().__init__(step)
         write_program(self, settings)
@@ -155,10 +177,10 @@ class _Integrator(mm.CustomIntegrator):
 
     def _last_step(self) -> tuple[RunState, Any] | None:
         """With the Context's latent part, tuned as it was for that step."""
-        if (stepper := self._stepper()) is None or (run := stepper.driver.last_step()) is None:
+        if (stepper := self._stepper()) is None or not (run := stepper.run).step:
             return None
         part: Any = stepper.engine.latent
-        part.tune(stepper.parameters or stepper.engine.context.getParameters())
+        part.tune(dict(zip((LAMBDA, *FIELD), run.tuning, strict=True)))
         return run, part
 
     def _require_step(self) -> tuple[RunState, Any]:
@@ -174,9 +196,22 @@ class _Integrator(mm.CustomIntegrator):
 
     def _force_error(self) -> Array:
         """The last step's forces less the converged ones, at the positions that it began at."""
-        last, driver = self._require_step(), cast(Stepper, self._stepper()).driver
-        kept = driver.outcome if isinstance(driver.motion, StochasticMotion) else None
-        return force_error(*last, None if kept is None else kept.forces)
+        return force_error(*self._require_step())
+
+    def _last_work(self) -> float:
+        """kJ/mol that the dipoles' error gave the atoms, by the gauge that the feedback reads."""
+        outcome = cast(Stepper, self._stepper()).outcome
+        return 0.0 if outcome is None else outcome.sizes.work
+
+    def _feedback(self) -> float | None:
+        """The signed share of its limit that the feedback uses, if the running motion has one."""
+        stepper = cast(Stepper, self._stepper())
+        run, motion = stepper.run, stepper.mover.motion
+        return None if motion is None else motion.feedback(run)
+
+    def _hold_feedback(self) -> None:
+        """From now on in this Context, the correction keeps its plain length."""
+        cast(Stepper, self._stepper()).feedback_held = True
 
     def getInducedDipoles(self) -> Any:
         """The dipoles behind the last step's forces, as an (N, 3) Quantity.
@@ -270,7 +305,7 @@ class SXLMDLangevinIntegrator(_Integrator):
             number("frictionCoeff", frictionCoeff, unit.picosecond**-1),
         )
         super().__init__(system, stepSize, True, options)
-        self._bath = attach(bath, self)
+        self._bath = bath
         bath.write(self)
 
     def getTemperature(self) -> unit.Quantity:

@@ -6,6 +6,7 @@ Importing this module checks that the installed OpenMM has them all.
 
 import ctypes
 import functools
+import gc
 import inspect
 import re
 import warnings
@@ -85,6 +86,31 @@ def exchange_objects(first: Any, second: Any) -> None:
     """Let each of two Python objects stand for the other's C++ object."""
     first.this, second.this = second.this, first.this
 
+
+def replace_integrator(old: Sequence[Any], new: Sequence[Any]) -> None:
+    """Let an integrator, and every handle to one inside it, stand for those of a copy.
+
+    Each list has the outer integrator first. OpenMM cannot unbind one, or replace a member.
+    """
+    members = {address(one): other.this for one, other in zip(old[1:], new[1:], strict=True)}
+    for thing in gc.get_objects() if members else ():
+        if issubclass(type(thing), mm.Integrator) and "this" in vars(thing):
+            vars(thing)["this"] = members.get(address(thing), thing.this)
+    exchange_objects(old[0], new[0])
+    old[0]._sxlmd_former = new[0]
+
+
+# On the CPU and Reference platforms, the barostats and thermostats of all Contexts draw from one
+# stream. Only its C++ class can seed it at will. Where that is out of reach, they share it.
+try:
+    seed_shared_stream = ctypes.PYFUNCTYPE(None, ctypes.c_uint32)(
+        (
+            "_ZN6OpenMM20SimTKOpenMMUtilities19setRandomNumberSeedEj",
+            ctypes.CDLL(mm._openmm.__file__),
+        )
+    )
+except (AttributeError, OSError):
+    seed_shared_stream = ctypes.PYFUNCTYPE(None, ctypes.c_uint32)(lambda _: None)
 
 get_state = unwrapped(mm.Context, "getState")
 _state_box = unwrapped(mm.State, "getPeriodicBoxVectors")
@@ -182,19 +208,23 @@ WRAPS = {
     "draw velocities": Wrap(
         ("Context.setVelocitiesToTemperature",), "a leapfrog's velocities lack half a kick"
     ),
+    "set velocities": Wrap(("Context.setVelocities",), "the dipoles cannot follow a sharp turn"),
     "set state": Wrap(
         ("Context.setState",),
         "states must pass between us and stock OpenMM, and must not bring a bath with them",
     ),
+    "save checkpoint": Wrap(("Context.createCheckpoint",), "it carries our random stream"),
     "load checkpoint": Wrap(("Context.loadCheckpoint",), "it replaces the dipoles and the bath"),
+    "add member": Wrap(("CompoundIntegrator.addIntegrator",), "our handle holds the bath"),
+    "get member": Wrap(("CompoundIntegrator.getIntegrator",), "a new handle would lack our class"),
     "step": Wrap(
         _all_with("step", mm.Integrator),
         "only a step moves the dipoles, and signal handlers must run between steps",
     ),
     "step to": Wrap(_all_with("stepTo", mm.Integrator), "signal handlers must wait for it"),
-    "evaluate in context": Wrap(
+    "minimize": Wrap(
         ("LocalEnergyMinimizer.minimize",),
-        "a signal handler must not run inside one of our callbacks",
+        "signal handlers must wait for it, and its wilder trials deserve no warning",
     ),
     "evaluate for force": Wrap(
         _all_with("computeCurrentPressure", mm.Force) + _all_with("computeStressTensor", mm.Force),

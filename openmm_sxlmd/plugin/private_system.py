@@ -5,6 +5,7 @@ with OpenMM, and the kernels' stand-ins. So the user's System never changes, and
 a second Context, as the minimizer does on a GPU platform, finds our forces too.
 """
 
+import os
 import threading
 import weakref
 from collections.abc import Callable, Sequence
@@ -23,6 +24,10 @@ _add_particle, _set_mass, _get_constraint, _add_constraint = (
 )
 
 CHANGING = threading.RLock()  # held while a System's list of forces is not fit to be seen
+if hasattr(os, "register_at_fork"):  # a child would inherit it from a thread that it does not have
+    os.register_at_fork(
+        before=CHANGING.acquire, after_in_parent=CHANGING.release, after_in_child=CHANGING.release
+    )
 _LIVE: "weakref.WeakSet[PrivateSystem]" = weakref.WeakSet()
 
 
@@ -33,7 +38,9 @@ class PrivateSystem:
         with CHANGING:
             _LIVE.add(self)
         self._loan: list[Any] = []
-        weakref.finalize(self, _end_loan, self.system, self._loan)
+        # An exit handler may still use the Context, so at exit the System is never freed.
+        self.system.thisown = False
+        weakref.finalize(self, _end_loan, self.system, self._loan).atexit = False
         self.follow(original, forces)
 
     def follow(self, original: Any, forces: Sequence[Any]) -> list[Any]:
@@ -55,6 +62,7 @@ def _remove_force(stock: Callable[..., None], self: Any, index: Any) -> None:
 
 def _end_loan(system: Any, _: list[Any]) -> None:
     lend_forces(system, [])
+    system.thisown = True
 
 
 def mirror(original: Any, system: Any) -> None:

@@ -11,6 +11,7 @@ import openmm as mm
 
 from .contexts import Stock, as_openmm_errors
 from .conversion.reading import read_again, read_solvent_again
+from .conversion.vibrations import vibrations_of
 from .dipoles import solved
 from .forces.electrostatics import Electrostatics
 from .forces.engine import Entry, engine_of
@@ -34,6 +35,8 @@ def _update(stock: Stock, self: Any, context: Any, *arguments: Any, **keywords: 
     with signals_deferred(), as_openmm_errors():
         if not isinstance(entry.part, Kirkwood):
             engine.replace(entry, read_again(self, entry.part, context.getSystem()))
+            if isinstance(self, mm.CustomBondForce | mm.HarmonicBondForce):
+                engine.vibrations = vibrations_of(context.getSystem())
             return
         for holder in engine.entries:
             if isinstance(holder.part, Electrostatics):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..latent.anderson import anderson
-from ..latent.cg import conjugate_gradient
+from ..latent.cg import first_within, iterates
 from ..latent.model import Array
 from . import inputs
 from .model import Model, QuadraticModel
@@ -78,7 +78,8 @@ class Solver:
             return matrix @ x
 
         residual = vector - apply(guess)
-        return conjugate_gradient(apply, guess, residual, self._tolerance, self._max_iterations)
+        found = iterates(apply, guess, residual, lambda vector: vector)
+        return first_within(found, 1.0, self._tolerance, self._max_iterations)
 
     def _anderson(self, r: Array, guess: Array) -> Array:
         def residual(x: Array) -> Array:

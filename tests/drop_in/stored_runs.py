@@ -1,6 +1,6 @@
 """Runs whose checkpoints are kept in tests/data, to be continued by a script that is run again.
 
-    python tests/drop_in/stored_runs.py tests/data/format-3
+    python tests/drop_in/stored_runs.py tests/data/format-4
 
 writes the samples of whichever openmm_sxlmd it imports.
 """

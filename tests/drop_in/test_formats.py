@@ -24,6 +24,7 @@ import openmm_sxlmd as sx
 
 DATA = Path(__file__).parents[1] / "data"
 VERSIONS = ["format-1", "format-2"]
+SAME_PHYSICS = 3e-5  # nm in 20 steps, in which the dipoles set out afresh
 REFERENCE = mm.Platform.getPlatformByName("Reference")
 
 
@@ -45,7 +46,7 @@ def test_the_xml_of_a_system_an_integrator_and_a_state(version):
     context = mm.Context(system, integrator, REFERENCE)
     context.setState(state)
     integrator.step(20)
-    assert distance_from(context, version, "later.txt") < 1e-8
+    assert distance_from(context, version, "later.txt") < SAME_PHYSICS
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -63,7 +64,7 @@ def test_the_pickles_of_a_system_and_a_thermostat(version, kind):
     else:
         pytest.skip("a checkpoint belongs to one version of OpenMM")
     integrator.step(20)
-    assert distance_from(context, version, "langevin-later.txt") < 1e-8
+    assert distance_from(context, version, "langevin-later.txt") < SAME_PHYSICS
 
 
 @pytest.mark.parametrize("in_place", [False, True])
@@ -86,26 +87,41 @@ def test_a_script_run_again_continues_from_what_format_1_saved(in_place, kind):
     assert distance_from(context, "format-1", "langevin-later.txt") < 2e-4
 
 
-@pytest.mark.parametrize("version", ["format-2", "format-3"])
+@pytest.mark.parametrize("version", ["format-2", "format-3", "format-4"])
 @pytest.mark.parametrize("name", stored_runs.RUNS)
-def test_a_script_run_again_keeps_to_the_stored_trajectory(version, name):
-    """Where a solver meets the constraints, it does so to its tolerance of 1e-5 of 0.1 nm."""
+def test_a_stored_run_opens_whole_and_goes_on_with_the_same_physics(version, name):
     stored = json.loads(content(version, "runs.json.gz"))[name]
-    for kind in ("state", "checkpoint"):
+    state = mm.XmlSerializer.deserialize(stored["state"])
+    for kind in ["state", "checkpoint"][: 1 + (mm.__version__ == stored["openmm"])]:
         # The state goes to the integrator that was stored with it, and the checkpoint to a new one.
         copy = mm.XmlSerializer.deserialize(stored["integrator"]) if kind == "state" else None
         context, integrator = stored_runs.started(name, copy)
-        if kind == "checkpoint" and mm.__version__ == stored["openmm"]:
+        if kind == "checkpoint":
             context.loadCheckpoint(base64.b64decode(stored["checkpoint"]))
-        elif "warm" not in name:  # only a checkpoint holds OpenMM's random numbers
-            context.setState(mm.XmlSerializer.deserialize(stored["state"]))
         else:
-            continue
+            context.setState(state)
+        assert np.array_equal(positions_of(context), plain(state.getPositions(asNumpy=True)))
+        assert (context.getStepCount(), context.getTime()) == (stored_runs.BEFORE, state.getTime())
         assert np.array_equal(plain(integrator.getInducedDipoles()), stored["dipoles"])
         assert cases.total_energy(context) == pytest.approx(stored["energy"], abs=0.1)
         integrator.step(stored_runs.AFTER)
-        distance = np.abs(positions_of(context) - stored["later"]).max()
-        assert distance < (1e-6 if "HBonds" in name else 1e-8)
+        assert integrator.getDipoleError() < 0.01
+        if name == "warm":  # whose random kicks are others
+            assert plain(integrator.getTemperature()) == pytest.approx(300)
+            assert plain(integrator.getFriction()) == 5
+        else:
+            assert np.abs(positions_of(context) - stored["later"]).max() < SAME_PHYSICS
+
+
+def test_a_state_from_a_later_release_is_refused():
+    context, integrator = stored_runs.started("2 fs")
+    integrator.step(1)
+    state = context.getState(positions=True, integratorParameters=True)
+    root = ElementTree.fromstring(mm.XmlSerializer.serialize(state))
+    root.find(".//sxlmd_header_0")[0].set("x", "99")
+    context.setState(mm.XmlSerializer.deserialize(ElementTree.tostring(root, "unicode")))
+    with pytest.raises(mm.OpenMMException, match="saved by a later openmm_sxlmd"):
+        integrator.step(1)
 
 
 def test_a_released_integrator_runs_inside_another_and_if_loaded_before_this_package():
@@ -126,7 +142,7 @@ def test_a_released_integrator_runs_inside_another_and_if_loaded_before_this_pac
     context = mm.Context(system, compound, REFERENCE)
     context.setState(state)
     compound.step(20)
-    assert distance_from(context, "format-1", "later.txt") < 1e-8
+    assert distance_from(context, "format-1", "later.txt") < SAME_PHYSICS
 
 
 def test_a_system_from_a_later_release_is_refused_without_a_crash(tmp_path):
@@ -154,7 +170,7 @@ def test_a_system_from_a_later_release_is_refused_without_a_crash(tmp_path):
 def test_an_integrator_from_a_later_release_is_refused():
     case = cases.droplet()
     text = mm.XmlSerializer.serialize(sx.SXLMDIntegrator(case.system, FS))
-    assert "options=3" in text
+    assert "options=4" in text
     with pytest.raises(ValueError, match="saved by a later openmm_sxlmd"):
-        later = mm.XmlSerializer.deserialize(text.replace("options=3", "options=99"))
+        later = mm.XmlSerializer.deserialize(text.replace("options=4", "options=99"))
         context_of(case.system, case.positions, later)

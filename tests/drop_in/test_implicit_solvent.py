@@ -132,7 +132,7 @@ def test_dynamics_follow_converged_dipoles(step, polarization, options):
     assert integrator.getDipoleError() < 0.01
     assert abs(cases.total_energy(context) - start) < 5.0  # of a kinetic energy of 160
     if polarization == "mutual":
-        motion = cases.driver_of(integrator).motion
+        motion = cases.driver_of(integrator).mover.motion
         assert isinstance(motion, StochasticMotion if options else FilteredMotion)
 
 

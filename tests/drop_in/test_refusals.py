@@ -173,7 +173,7 @@ def set_position(value):
 
 def destabilize(_, integrator):
     """As if the spectrum had grown past the limit since it was measured."""
-    motion = driver_of(integrator).motion
+    motion = driver_of(integrator).mover.motion
     motion.k *= 1.2
     motion._numbers[0] = motion.k  # the kernel's copy
 

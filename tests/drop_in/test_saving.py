@@ -235,7 +235,7 @@ def test_a_restart_keeps_the_mesh_of_the_steps_and_repeats_the_run(barostat):
             forces = context.getState(forces=True).getForces(asNumpy=True)
         ends.append(positions_of(context))
         mesh = case.multipoles.getPMEParametersInContext(context)[1]
-        assert 0 < cases.driver_of(integrator).run.economy[0] < mesh
+        assert 0 < cases.driver_of(integrator).run.mesh_sizes[0] < mesh
     assert np.array_equal(*ends)
     again = cases.context_of(case.system, ends[1])
     again.setPeriodicBoxVectors(*context.getState().getPeriodicBoxVectors())
@@ -245,4 +245,4 @@ def test_a_restart_keeps_the_mesh_of_the_steps_and_repeats_the_run(barostat):
 def test_the_steps_keep_a_mesh_that_the_script_has_set():
     _context, integrator = running(cases.water(grid=(36, 36, 36)), precision="mixed")
     integrator.step(1)
-    assert not any(cases.driver_of(integrator).run.economy)
+    assert not any(cases.driver_of(integrator).run.mesh_sizes)

@@ -14,7 +14,7 @@ from openmm import unit
 from openmm_sxlmd.latent.defaults import default_scheme
 from openmm_sxlmd.latent.linear import Spectrum
 from openmm_sxlmd.latent.scheme import Conditions
-from openmm_sxlmd.plugin.conversion.vibrations import stretch_frequencies
+from openmm_sxlmd.plugin.conversion.vibrations import vibrations_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT
 
 HEAVY = {"hydrogenMass": 3 * unit.dalton}
@@ -26,7 +26,9 @@ def heating_in(integrator, steps):
     driver = driver_of(integrator)
     work = sum(integrator.step(1) or driver.outcome.sizes.work for _ in range(steps))
     return (
-        1e3 * work / (steps * driver.motion.conditions.step * driver.run.y[0].size * GAS_CONSTANT)
+        1e3
+        * work
+        / (steps * driver.mover.motion.conditions.step * driver.run.y[0].size * GAS_CONSTANT)
     )
 
 
@@ -67,7 +69,7 @@ def test_water_neither_heats_nor_cools(step, masses, corrections, steps, heating
     case = cases.water(**masses)
     context, integrator = running(case, step, precision="mixed")
     integrator.step(100)
-    assert driver_of(integrator).motion.scheme.corrections == corrections
+    assert driver_of(integrator).mover.motion.scheme.corrections == corrections
     assert abs(heating_in(integrator, steps)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
 
@@ -79,7 +81,7 @@ def test_the_correction_pays_back_what_the_dipoles_have_taken():
         _context, integrator = running(cases.water(), 2 * FS, precision="mixed")
         integrator.step(100)
         run = driver_of(integrator).run
-        run.surplus = driver_of(integrator).ahead.surplus = surplus
+        run.surplus = driver_of(integrator).ahead.run.surplus = surplus
         rates.append(heating_in(integrator, 500))
         gained = (driver_of(integrator).run.surplus - surplus) / GAS_CONSTANT
         assert gained == pytest.approx(1e-3 * rates[-1], abs=0.004)
@@ -142,29 +144,29 @@ def test_the_stretch_is_that_of_the_systems_own_bond():
     """AMOEBA14 water has k = 556.85 kcal/mol/A^2 in k d^2."""
     for options, (hydrogen, oxygen) in (({}, (1.008, 15.999)), (HEAVY, (3.0, 12.015))):
         expected = np.sqrt(2 * 556.85 * 418.4 * (1 / hydrogen + 1 / oxygen))
-        found = stretch_frequencies(cases.droplet(**options).system)
+        found = vibrations_of(cases.droplet(**options).system).stretches
         assert found == pytest.approx((expected,), abs=1.0)
 
 
 @pytest.mark.parametrize(
-    ("step", "system", "options"),
+    ("step", "system", "options", "remedy"),
     [
-        (2.02 * FS, {}, {}),
-        (3 * FS, HEAVY | {"rigidWater": True}, {}),  # which leaves the masses of water alone
-        (3 * FS, {"hydrogenMass": 2 * unit.dalton}, {}),
-        (4 * FS, {"hydrogenMass": 4 * unit.dalton}, {}),
-        (4 * FS, HELD, {}),
-        (4.1 * FS, HEAVY | HELD, {}),
-        (3 * FS, HEAVY, {"auxFriction": 1e-4}),
+        (2.02 * FS, {}, {}, "hydrogenMass"),
+        (3 * FS, HEAVY | {"rigidWater": True}, {}, "rigidWater=False"),  # which has the true masses
+        (3 * FS, {"hydrogenMass": 2 * unit.dalton}, {}, "hydrogenMass"),
+        (4 * FS, {"hydrogenMass": 4 * unit.dalton}, {}, "constraints=HBonds"),
+        (4 * FS, HELD, {}, "hydrogenMass"),
+        (4.1 * FS, HEAVY | HELD, {}, "hold up to 4 fs"),
+        (3 * FS, HEAVY, {"auxFriction": 1e-4}, "set no option"),
     ],
 )
-def test_a_step_too_long_for_the_hydrogens_is_refused(step, system, options):
+def test_a_step_too_long_for_the_hydrogens_is_refused(step, system, options, remedy):
     case = cases.droplet(**system)
-    with pytest.raises(ValueError, match="hydrogenMass"):
+    with pytest.raises(ValueError, match=remedy):
         running(case, step, **options)
     _context, integrator = running(case, **options)
     integrator.setStepSize(step)
-    with pytest.raises(mm.OpenMMException, match="hydrogenMass"):
+    with pytest.raises(mm.OpenMMException, match=remedy):
         integrator.step(1)
 
 
@@ -183,5 +185,5 @@ def test_a_step_too_long_for_the_hydrogens_is_refused(step, system, options):
 def test_any_option_of_the_dipoles_selects_the_papers_motion(option):
     _context, integrator = running(cases.droplet(), **option)
     integrator.step(1)
-    scheme = driver_of(integrator).motion.scheme
+    scheme = driver_of(integrator).mover.motion.scheme
     assert (scheme.k**2 / 2, scheme.friction) == pytest.approx((0.9, 1e-5))

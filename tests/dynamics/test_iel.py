@@ -40,5 +40,5 @@ def test_the_reported_dipoles_and_the_watchdog_follow_the_forces():
     sizes = driver.outcome.sizes
     judged = np.sqrt(sizes.drive_squared / sizes.used_squared) / driver.outcome.stiffness
     assert judged == pytest.approx(measured, rel=0.35)
-    exact = driver.motion.surface.solve(driver.run.used)
+    exact = driver.mover.motion.surface.solve(driver.run.used)
     assert measured < 0.7 * cases.error(driver.run.past(1), exact)

@@ -11,7 +11,7 @@ from openmm_sxlmd.latent.scheme import THERMOSTATS
 
 
 def passes_in(integrator, steps):
-    passes = driver_of(integrator).motion.surface.passes
+    passes = driver_of(integrator).mover.motion.surface.passes
     passes.clear()
     integrator.step(steps)
     return passes
@@ -37,7 +37,7 @@ def test_long_steps_do_fixed_work_and_stay_within_a_percent(make, step):
     integrator.step(10)
     passes = passes_in(integrator, 200)
     assert passes[FORCES] == 200
-    assert passes.total() == 200 * (1 + driver_of(integrator).motion.scheme.corrections)
+    assert passes.total() == 200 * (1 + driver_of(integrator).mover.motion.scheme.corrections)
     assert dipole_error_from_stock(case, context, integrator) < 0.01
 
 

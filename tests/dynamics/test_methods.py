@@ -53,15 +53,15 @@ def test_a_system_beyond_the_filtered_motion_gets_the_papers_and_is_told_once():
         integrator.setStepSize(0.4 * FS)
         integrator.step(1)
     assert len(caught) == 1
-    assert type(driver_of(integrator).motion) is StochasticMotion
+    assert type(driver_of(integrator).mover.motion) is StochasticMotion
 
 
 def test_a_protein_gets_a_coupling_within_its_limit():
     _context, integrator = running(cases.villin(grid=None).nonbonded(), method="stochastic")
     integrator.step(1)
     driver = driver_of(integrator)
-    assert driver.motion.k**2 / 2 == pytest.approx(0.95 * 2 / driver.run.high)
-    assert driver.motion.k**2 / 2 < 0.9
+    assert driver.mover.motion.k**2 / 2 == pytest.approx(0.95 * 2 / driver.run.high)
+    assert driver.mover.motion.k**2 / 2 < 0.9
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_copy_keeps_its_method(copier, method, kind):
         cases.droplet(), make=lambda s, h: copier(cases.langevin(s, h, method=method))
     )
     integrator.step(1)
-    motion = driver_of(integrator).motion
+    motion = driver_of(integrator).mover.motion
     assert type(motion) is kind and motion.options.method == method
 
 

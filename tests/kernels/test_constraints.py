@@ -13,7 +13,7 @@ import openmm_sxlmd as sx
 from openmm_sxlmd.amoeba.valence import Collisions, InnerLoop, Kick, Valence
 from openmm_sxlmd.amoeba.valence.constraints import Constraints
 from openmm_sxlmd.plugin.forces.engine import engine_of
-from openmm_sxlmd.plugin.forces.rigging import rigging_of
+from openmm_sxlmd.plugin.forces.fixed_geometry import fixed_geometry_of
 from openmm_sxlmd.plugin.units import masses_of
 
 SHAPES = {
@@ -28,10 +28,10 @@ CORNERS = 0.06 * np.array([(0, 0, 0), (1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, 
 
 
 def loop_of(system, positions, velocities, threads=1):
-    rigging, masses = rigging_of(system), masses_of(system)
-    assert rigging.solver is None
-    valence = Valence([], len(masses), np.float64, threads, rigging.tied)
-    loop = InnerLoop(valence, masses, threads, rigging.constraints, rigging.sites)
+    geometry, masses = fixed_geometry_of(system), masses_of(system)
+    assert geometry.solver is None
+    valence = Valence([], len(masses), np.float64, threads, geometry.tied)
+    loop = InnerLoop(valence, masses, threads, geometry.constraints, geometry.sites)
     loop.atoms.positions[:], loop.atoms.velocities[:] = positions, velocities
     loop.place(np.array([cases.plain(edge) for edge in system.getDefaultPeriodicBoxVectors()]))
     return loop
@@ -74,7 +74,7 @@ def test_free_clusters_move_as_under_stock_openmm(seed, langevin):
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-5, 1e-10])
 def test_the_tolerance_is_met_in_every_part(tolerance):
     system, positions, velocities = clusters(np.random.default_rng(0), 1500)
-    loop, (pairs, lengths) = loop_of(system, positions, velocities, 3), rigging_of(system)[0]
+    loop, (pairs, lengths) = loop_of(system, positions, velocities, 3), fixed_geometry_of(system)[0]
     assert len(loop.atoms.bounds) > 4
     loop.tolerance = tolerance
     for key in range(3):
@@ -111,7 +111,7 @@ def test_a_protein_keeps_its_constraints(constraints, ours):
     case.keep(lambda force: not isinstance(force, mm.CustomCompoundBondForce))
     context, integrator = cases.running(case, FS, cases.langevin, "mixed")
     integrator.step(5)
-    assert (engine_of(context).rigging.solver is None) == ours
+    assert (engine_of(context).geometry.solver is None) == ours
     positions, system = positions_of(context), case.system
     for first, second, length in map(
         system.getConstraintParameters, range(system.getNumConstraints())

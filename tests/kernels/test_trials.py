@@ -29,14 +29,14 @@ def under_pressure():
 
 
 def test_a_barostat_is_told_stocks_energies(monkeypatch):
-    told, trial_energy = [], Stepper._answer
+    told, trial_energy = [], Stepper._trial
 
-    def noted(self, groups, state):
-        energy, forces = trial_energy(self, groups, state)
-        told.append((state.getPositions(), state.getPeriodicBoxVectors(), energy))
-        return energy, forces
+    def noted(self, request):
+        result = trial_energy(self, request)
+        told.append((request.positions, request.box, result.energy))
+        return result
 
-    monkeypatch.setattr(Stepper, "_answer", noted)
+    monkeypatch.setattr(Stepper, "_trial", noted)
     context, integrator = under_pressure()
     integrator.step(12)
     assert len(told) == 6

@@ -14,7 +14,7 @@ import openmm
 from openmm import unit
 
 from openmm_sxlmd import SXLMDIntegrator, convertSystem
-from openmm_sxlmd.plugin.stepping.step import stepper_of
+from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 from openmm_sxlmd.studies.drift.fit import fit_trend
 from openmm_sxlmd.studies.output import write_json
 from openmm_sxlmd.studies.structures import bundled_water
@@ -40,7 +40,7 @@ def start(frozen: bool, **options: Any) -> tuple[Any, Any]:
 def decay_rate(**options: Any) -> float:
     """In 1/ps, of a random kick to the dipoles of fixed atoms, once only slow modes are left."""
     context, integrator = start(True, auxTemperature=0, **options)
-    velocities = stepper_of(context).driver.run.y
+    velocities = stepper_of(context).run.y
     velocities += np.random.default_rng(0).normal(0, 1e-5, velocities.shape)
     integrator.step(400)
     errors = [integrator.step(21) or integrator.getDipoleError() for _ in range(30)]

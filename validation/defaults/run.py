@@ -17,7 +17,7 @@ import openmm
 
 import systems
 from openmm_sxlmd import SXLMDIntegrator, SXLMDLangevinIntegrator
-from openmm_sxlmd.plugin.stepping.step import stepper_of
+from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT, masses_of, plain
 from openmm_sxlmd.studies.drift.fit import fit_trend
 from openmm_sxlmd.studies.heavy_hydrogens import repartition
@@ -122,7 +122,7 @@ def heating(series: list[float], interval: float, capacity: float) -> dict[str, 
 
 def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any]:
     context, integrator = started(row, system, start)
-    driver = stepper_of(context).driver
+    driver = stepper_of(context)
     step, steps = 1e-3 * row.step_fs, round(1e3 * row.length_ps / row.step_fs)
     block, stride = steps // BLOCKS, max(10, steps // 1000)
     works, energies, kinetic, errors = [], [], [], []
@@ -138,7 +138,7 @@ def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any
     capacity = (3 * system.getNumParticles() - system.getNumConstraints()) * GAS_CONSTANT
     result = {
         "atoms": system.getNumParticles(),
-        "corrections": driver.motion.scheme.corrections,
+        "corrections": driver.mover.motion.scheme.corrections,
         "temperature_K": 2.0 * np.mean(kinetic) / capacity,
         "dipole_error_percent": {"mean": np.mean(errors), "largest": max(errors)},
     }

@@ -20,7 +20,7 @@ import openmm
 from openmm import app
 
 import openmm_sxlmd as sx
-from openmm_sxlmd.plugin.stepping.step import stepper_of
+from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT, plain
 from openmm_sxlmd.simd.team import usable_threads
 from openmm_sxlmd.studies.bench.comparison import ratio
@@ -157,7 +157,7 @@ def accuracy(length: float) -> dict[str, Any]:
     context = context_of(system, integrator, start.getPositions())
     context.setVelocities(start.getVelocities())
     integrator.step(100)
-    driver, work, samples, errors = stepper_of(context).driver, 0.0, [], []
+    driver, work, samples, errors = stepper_of(context), 0.0, [], []
     for sample in range(round(length / (STEP * STEPS_A_SAMPLE))):
         for _ in range(STEPS_A_SAMPLE):
             integrator.step(1)

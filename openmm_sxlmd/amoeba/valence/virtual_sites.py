@@ -8,6 +8,7 @@ own three numbers and M its matrix, the site is at
     LOCAL         o + p_0 x + p_1 y + p_2 z, for unit axes with x along a, and z along a x b
 """
 
+import math
 from collections.abc import Sequence
 from graphlib import TopologicalSorter
 from typing import NamedTuple
@@ -28,7 +29,6 @@ from ..vectors import (
     scale,
     times,
     transpose,
-    unit,
     vector_at,
 )
 
@@ -96,8 +96,19 @@ def _origin_and_arms(sites: SiteTables, n: int, positions: Table) -> Matrix:
 
 
 @inline
+def _over(top: float, bottom: float) -> float:
+    """As in OpenMM, an axis that the atoms leave undefined is zero."""
+    return top / bottom if bottom != 0.0 else 0.0
+
+
+@inline
+def _direction(a: Vector) -> Vector:
+    return scale(_over(1.0, math.sqrt(dot(a, a))), a)
+
+
+@inline
 def _axes(a: Vector, b: Vector) -> Matrix:
-    x, z = unit(a)[0], unit(cross(a, b))[0]
+    x, z = _direction(a), _direction(cross(a, b))
     return x, cross(z, x), z
 
 
@@ -128,8 +139,10 @@ def hand_on_forces(part: int, sites: SiteTables, positions: Table, forces: Table
         else:
             x, y, z = axes = _axes(a, b)
             torque = cross(times(transpose(axes), p), force)
-            on_b = scale(dot(torque, x) / dot(b, y), z)
-            on_a = scale(1.0 / dot(a, x), axpy(-dot(b, x), on_b, cross(torque, x)))
+            # The torque about x, in a form that is exactly zero for a site on that axis.
+            twist = p[1] * dot(z, force) - p[2] * dot(y, force)
+            on_b = scale(_over(twist, dot(b, y)), z)
+            on_a = scale(_over(1.0, dot(a, x)), axpy(-dot(b, x), on_b, cross(torque, x)))
         for entry in range(sites.firsts[n], sites.firsts[n + 1]):
             atom = sites.atoms[entry]
             share = times(transpose((on_o, on_a, on_b)), vector_at(sites.weights, entry, 0))

@@ -38,7 +38,7 @@ from .solvent import (
 )
 from .valence import read_valence
 from .vdw import NotCovered, read_vdw
-from .vibrations import heavy_stretch, stretch_frequencies
+from .vibrations import vibrations_of
 
 
 def is_ours(system: Any) -> bool:
@@ -141,8 +141,7 @@ def engine_for(system: Any) -> Engine:
             _add_parameters(part, mark)
     entries = [Entry(forces[index], parts[index]) for index in sorted(parts)]
     others = [force for index, force in enumerate(forces) if index not in parts]
-    engine = Engine(system, entries, others, hardware, stretch_frequencies(system))
-    engine.heavy_stretch = heavy_stretch(system)
+    engine = Engine(system, entries, others, hardware, vibrations_of(system))
     engine.fingerprint = mark.fingerprint if mark else fingerprint_of(engine.latent)
     return engine
 

@@ -8,6 +8,7 @@ import numpy as np
 import openmm as mm
 
 from ...latent.model import Array
+from ...latent.scheme import Vibrations
 from ..openmm_internals import unwrapped
 from ..private_system import constraints_in
 from ..units import masses_of
@@ -44,28 +45,21 @@ def _inverse(masses: Array) -> Array:
     return np.divide(1.0, masses, out=np.zeros_like(masses), where=masses > 0)
 
 
-def stretch_frequencies(system: Any) -> tuple[float, ...]:
-    """The distinct sqrt(curvature / reduced mass) of the bonds, in whole rad/ps, fastest first.
-
-    A hydrogen that is constrained, or held by a force of unknown form, counts as if it were on an
-    O-H bond: its mass still sets the pace of its bends and librations.
-    """
+def vibrations_of(system: Any) -> Vibrations:
+    """A hydrogen that is constrained, or held by a force of unknown form, counts as if it were on
+    an O-H bond: its mass still sets the pace of its bends and librations."""
     inverse = _inverse(masses_of(system))
     pairs, squares = _bonds(system, inverse)
-    unknown = inverse > 1.0 / _LIGHT
+    unknown, free = inverse > 1.0 / _LIGHT, has_free_hydrogens(system)
     unknown[pairs[squares > 0.1 * _STIFFEST_HYDROGEN * inverse[pairs].max(axis=1)]] = False
+    held = system.getNumConstraints() and not free
+    heavy = float(np.sqrt(squares.max(initial=1.0))) if held else None
     squares = np.concatenate([squares, _STIFFEST_HYDROGEN * (inverse[unknown] + 1.0 / 12.0)])
-    return tuple(np.unique(np.rint(np.sqrt(squares[squares > 0])))[::-1].tolist())
+    stretches = tuple(np.unique(np.rint(np.sqrt(squares[squares > 0])))[::-1].tolist())
+    return Vibrations(stretches, heavy, free)
 
 
 def has_free_hydrogens(system: Any) -> bool:
     free = _inverse(masses_of(system)) > 1.0 / _LIGHT
     free[[atom for constraint in constraints_in(system) for atom in constraint[:2]]] = False
     return bool(free.any())
-
-
-def heavy_stretch(system: Any) -> float | None:
-    """The fastest bond that can stretch, in rad/ps, if all hydrogens are constrained."""
-    if not system.getNumConstraints() or has_free_hydrogens(system):
-        return None
-    return float(np.sqrt(_bonds(system, _inverse(masses_of(system)))[1].max(initial=1.0)))

@@ -1,26 +1,26 @@
 """AMOEBA's van der Waals force, as a part of one Context."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import openmm as mm
 
 from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...amoeba.vdw.force import VanDerWaals, VdwParameters
-from ...latent.model import Array
-from .parts import ContextParameters, Hardware, Part, read_lambda
+from .evaluation import ContextParameters, Request, Share
+from .parts import Hardware, Part, read_lambda
 
 LAMBDA = mm.AmoebaVdwForce.Lambda()
 
 
 class Dispersion(Part):
-    role = "vdw"
+    role, tuning = "vdw", (1.0,)
 
     def __init__(self, parameters: VdwParameters, hardware: Hardware) -> None:
         self.parameters, self.hardware = parameters, hardware
         self.periodic = parameters.cutoff is not None
         # It has no effect without softcore, but every state that stock OpenMM saves names it.
         self.defaults = {LAMBDA: 1.0}
-        self._lambda = 1.0
 
     def with_parameters(self, parameters: VdwParameters) -> "Dispersion":
         updated = Dispersion(parameters, self.hardware)
@@ -38,15 +38,10 @@ class Dispersion(Part):
     def tune(self, parameters: ContextParameters) -> None:
         if self.parameters.alchemical is None:
             return
-        if (value := read_lambda(parameters, LAMBDA)) != self._lambda:
+        if (value := read_lambda(parameters, LAMBDA)) != self.tuning[0]:
             self.kernels.set_lambda(value)
-            self._lambda, self._last = value, None
+            self.tuning = (value,)
 
-    def start(self, positions: Array, box: Array) -> None:
-        self.kernels.start(positions, box)
-
-    def finish(self) -> tuple[float, Array]:
-        return self.kernels.finish(), self.kernels.forces
-
-    def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
-        return self.kernels.evaluate(positions, box)
+    def _start(self, request: Request) -> Callable[[], Share]:
+        self.kernels.start(request.positions, request.box)
+        return lambda: (self.kernels.finish(), self.kernels.forces)

@@ -9,7 +9,9 @@ import numpy as np
 from ...amoeba.multipoles.surface import MultipoleParameters
 from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
-from .parts import ContextParameters, Hardware, Latent, read_lambda
+from .evaluation import ContextParameters, Request
+from .misleading import Warnings
+from .parts import Hardware, Latent, read_lambda
 from .polarization import Polarization
 from .variants import Variant
 
@@ -43,10 +45,11 @@ class Electrostatics(Latent):
         self.parameters, self.tolerance, self.iterations = parameters, tolerance, iterations
         self.hardware, self.variant = hardware, variant
         self.periodic = parameters.cutoff is not None
-        self.moving = not parameters.direct and bool(parameters.polarizabilities.any())
+        self.can_move = not parameters.direct and bool(parameters.polarizabilities.any())
+        self.moving = self.can_move
         self.alchemical_atoms: tuple[int, ...] = ()
         self._checksum = checksum_of(*parameters, *variant.values)
-        self._lambda, self._field = 1.0, (0.0, 0.0, 0.0)
+        self._warnings = Warnings(parameters, hardware.precision == "mixed")
 
     def with_parameters(
         self, parameters: MultipoleParameters, variant: Variant | None = None
@@ -54,6 +57,7 @@ class Electrostatics(Latent):
         scf = self.tolerance, self.iterations
         updated = Electrostatics(parameters, *scf, self.hardware, variant or self.variant)
         updated.defaults, updated.alchemical_atoms = self.defaults, self.alchemical_atoms
+        updated._warnings = self._warnings
         return updated
 
     @cached_property
@@ -93,23 +97,24 @@ class Electrostatics(Latent):
 
     @property
     def identity(self) -> tuple[Any, ...]:
-        return self._checksum, self.alchemical_atoms, self._lambda, self._field
+        return self._checksum, self.alchemical_atoms
 
     @property
-    def operator(self) -> tuple[Any, ...]:
-        """A field leaves A alone, and a tenth of a lambda barely moves its spectrum."""
-        return self._checksum, self.alchemical_atoms, round(self._lambda, 1)
+    def ewald(self) -> tuple[Any, ...]:
+        """All that a choice of coarser meshes rests on, but for the box."""
+        p = self.parameters
+        return p.cutoff, p.alpha, p.grid, p.direct, self.shape
 
     def tune(self, parameters: ContextParameters) -> None:
-        if self.alchemical_atoms and (value := read_lambda(parameters, LAMBDA)) != self._lambda:
+        value = read_lambda(parameters, LAMBDA) if self.alchemical_atoms else 1.0
+        field = [parameters[name] if name in self.defaults else 0.0 for name in FIELD]
+        if (value, *field) == self.tuning:
+            return
+        if not np.isfinite(field).all():
+            raise ValueError(f"The applied field is {tuple(field)}. Set it to finite numbers.")
+        if value != self.tuning[0]:
             self._scale(value)
-        if FIELD[0] in self.defaults:
-            x, y, z = (parameters[name] for name in FIELD)
-            if not np.isfinite([x, y, z]).all():
-                raise ValueError(f"The applied field is {x, y, z}. Set it to finite numbers.")
-            if (x, y, z) != self._field:
-                self._field, self._last = (x, y, z), None
-                self.surface.field = np.array(self._field) if any(self._field) else None
+        self.tuning, self.surface.field = (value, *field), np.array(field) if any(field) else None
 
     def _scale(self, value: float) -> None:
         """As in Tinker, the polarizabilities are scaled too, and their Thole damping is not."""
@@ -120,7 +125,11 @@ class Electrostatics(Latent):
         self.moving = not p.direct and bool(polarizabilities.any())
         # The solutions at the old lambda are still good guesses, but only the last as it stands.
         self.predictor.solutions = self.predictor.solutions[-1:]
-        self._lambda, self._last = value, None
+
+    def _place(self, request: Request) -> None:
+        super()._place(request)
+        if request.checked:
+            self._warnings.check(request.positions, request.box, self.surface.neighbors.builds)
 
     def _solve(self, guess: Array) -> Array:
         return self.surface.solve(guess, self.tolerance)

@@ -1,7 +1,7 @@
 """The one object that owns all that belongs to one Context."""
 
 import weakref
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,15 @@ import numpy as np
 import openmm as mm
 
 from ...amoeba.valence import InnerLoop, Terms, Valence
-from ...latent.model import Array
-from ..openmm_internals import address, get_state, vectors_of
+from ...latent.scheme import Vibrations
+from ..openmm_internals import address, box_of, get_state, vectors_of
 from ..units import masses_of, plain
 from . import dispersion, electrostatics
+from .callback import Caller, StandIn
+from .evaluation import ContextParameters, Request, Result
+from .fixed_geometry import fixed_geometry_of
 from .molecules import molecule_keeper
-from .parts import ContextParameters, Hardware, Latent, Part, box_for
-from .rigging import rigging_of
+from .parts import Hardware, Latent, Part
 
 # These change the state between steps, and exert no force.
 _FORCELESS = (
@@ -48,6 +50,12 @@ def _derives_mesh(entry: Entry) -> bool:
     return not all(map(plain, force.getPMEParameters()[:2]))
 
 
+def _groups_of(forces: list[Any]) -> int:
+    groups = {force.getForceGroup() for force in forces}
+    groups |= {f.getReciprocalSpaceForceGroup() for f in forces if isinstance(f, mm.NonbondedForce)}
+    return sum(1 << group for group in groups if group >= 0)
+
+
 def engine_of(context: Any) -> "Engine | None":
     """None for a Context whose System is not converted, and for anything else."""
     return getattr(context, "_sxlmd_engine", None)
@@ -70,25 +78,24 @@ class Engine:
         entries: list[Entry],
         others: Sequence[Any],
         hardware: Hardware,
-        stretches: tuple[float, ...],
+        vibrations: Vibrations,
     ) -> None:
-        self.entries, self.hardware, self.stretches = entries, hardware, stretches
+        self.entries, self.hardware, self.vibrations = entries, hardware, vibrations
         self.masses = masses_of(system)
         self.fingerprint: int | None = None  # see conversion/mark.py
-        self.heavy_stretch: float | None = None  # see conversion/vibrations.py
+        self.edition, self.caller = 0, Caller()  # the first counts the changes of `entries`
         self._others = list(others)
         self._exerting = [force for force in others if not isinstance(force, _FORCELESS)]
         self._valences: dict[tuple[int, ...], Valence] = {}
         self._loops: dict[Valence, InnerLoop] = {}
-        self.rigging = rigging_of(system)
+        self.geometry = fixed_geometry_of(system)
         # The inner loop does the work of a CMMotionRemover, unless another force needs the atoms.
         removers = [force for force in others if isinstance(force, mm.CMMotionRemover)]
         self.halting_intervals = [force.getFrequency() for force in removers]
         self.acts_between_steps = len(removers) < len(others)
         self.collides = any(isinstance(force, mm.AndersenThermostat) for force in others)
-        self.may_economize = hardware.precision == "mixed" and any(map(_derives_mesh, entries))
-        # While our integrator steps, this answers OpenMM in place of `converged`.
-        self.within_step: Callable[[int, Any], tuple[float, Array]] | None = None
+        self.may_coarsen = hardware.precision == "mixed" and any(map(_derives_mesh, entries))
+        self.seeds = [f.getRandomNumberSeed() for f in others if hasattr(f, "getRandomNumberSeed")]
 
     @property
     def context(self) -> Any:
@@ -96,24 +103,27 @@ class Engine:
 
     @property
     def latent(self) -> Latent | None:
-        return next((e.part for e in self.entries if isinstance(e.part, Latent)), None)
+        return self.latent_in(-1)
+
+    def latent_in(self, groups: int) -> Latent | None:
+        return next((part for part in self.slow_parts(groups) if isinstance(part, Latent)), None)
 
     @property
     def other_groups(self) -> int:
         """Some of OpenMM's forces keep the group that they had when the Context was made."""
-        return self._first_groups | sum({1 << force.getForceGroup() for force in self._exerting})
+        return self._first_groups | _groups_of(self._exerting)
 
     def forces_for_context(self, parameters: ContextParameters) -> list[Any]:
         """What OpenMM gets in place of the System's forces: one PythonForce for each group."""
-        self._first_groups = sum({1 << force.getForceGroup() for force in self._exerting})
+        self._first_groups = _groups_of(self._exerting)
         defaults, stand_ins = dict(parameters), []
         for entry in self.entries:
             entry.group = entry.force.getForceGroup()
             defaults |= entry.part.defaults if isinstance(entry.part, Part) else {}
         for group in sorted({entry.group for entry in self.entries}):
-            force = mm.PythonForce(_StandIn(self, 1 << group), defaults)
-            force.setForceGroup(group)
             periodic = any(part.periodic for part in self.slow_parts(1 << group))
+            force = mm.PythonForce(StandIn(self, 1 << group, periodic), defaults)
+            force.setForceGroup(group)
             force.setUsesPeriodicBoundaryConditions(periodic)
             stand_ins.append(force)
         if bonds := [terms.bonds for terms in self._terms(-1).values() if len(terms.bonds)]:
@@ -135,7 +145,7 @@ class Engine:
         return next((e for e in self.entries if wanted in (address(e.force), e.alias)), None)
 
     def replace(self, entry: Entry, part: Part | Terms) -> None:
-        entry.part = part
+        entry.part, self.edition = part, self.edition + 1
         if not isinstance(part, Part):
             self._valences, self._loops = {}, {}
         # Any change of a parameter makes an integrator drop the forces that it has kept.
@@ -156,44 +166,49 @@ class Engine:
         terms = self._terms(groups)
         if (key := tuple(terms)) not in self._valences:
             count, hardware = len(self.masses), self.hardware.resolved()
-            self._valences[key] = Valence(list(terms.values()), count, *hardware, self.rigging.tied)
+            self._valences[key] = Valence(
+                list(terms.values()), count, *hardware, self.geometry.tied
+            )
         return self._valences[key]
 
     def inner_loop(self, groups: int) -> InnerLoop:
         if (valence := self.valence(groups)) not in self._loops:
             threads = self.hardware.resolved()[1]
-            self._loops[valence] = self.rigging.loop(valence, self.masses, threads)
+            self._loops[valence] = self.geometry.loop(valence, self.masses, threads)
         return self._loops[valence]
 
-    def here(self, part: Part) -> tuple[Array, Array]:
-        """The Context's positions and box, with `part` tuned to the Context's parameters."""
+    def anchors(self, groups: int) -> dict[str, Any]:
+        return {p.role: p.neighbors.anchor for p in self.slow_parts(groups) if p.neighbors}
+
+    def here(self) -> Request:
+        """For stock's answer in the Context as it is."""
         state = get_state(self.context, mm.State.Positions | mm.State.Parameters, False, -1)
-        part.tune(state.getParameters())
-        return vectors_of(state, mm.State.Positions), box_for(part, state)
-
-    def converged(self, groups: int, state: Any) -> tuple[float, Array]:
         positions = vectors_of(state, mm.State.Positions)
-        energy, forces = 0.0, np.zeros_like(positions)
-        if self._terms(groups):
-            energy, forces = self.valence(groups).evaluate(positions)
-        for part in self.slow_parts(groups):
-            part.tune(state.getParameters())
-            own_energy, own_forces = part.converged(positions, box_for(part, state))
-            energy, forces = energy + own_energy, forces + own_forces
-        return energy, forces
+        return Request(positions, box_of(state), dict(state.getParameters()))
 
-    def tune(self) -> ContextParameters:
-        """Follow the Context's parameters, and return them."""
+    def evaluate(self, request: Request) -> Result:
+        """The one way to our energies and forces: for a step, `getState` and a barostat alike."""
+        shares, pending = [], []
+        if request.valence and self._terms(request.groups):
+            shares.append(self.valence(request.groups).evaluate(request.positions))
+        try:  # the dipoles finish first, and whenever they leave a thread idle it does the pairs
+            for part in sorted(self.slow_parts(request.groups), key=lambda p: p.role == "latent"):
+                pending.append(part.start(request))
+            while pending:
+                shares.append(pending.pop()())
+        finally:
+            for finish in pending:
+                finish()
+        return Result(sum(energy for energy, _ in shares), [forces for _, forces in shares])
+
+    def parameters_for_dynamics(self) -> ContextParameters:
+        """The Context's, or else a refusal of bad lambdas or a bad field before the clock moves."""
         parameters = dict(self.context.getParameters())
         for part in self.slow_parts(-1):
             part.tune(parameters)
-        return parameters
-
-    def check_before_dynamics(self) -> None:
-        """Refuse bad lambdas or a bad field before the clock moves."""
-        parameters = self.tune()
         if getattr(self.latent, "alchemical_atoms", ()):
             _check_core(parameters)
+        return parameters
 
 
 def _check_core(parameters: ContextParameters) -> None:
@@ -205,18 +220,3 @@ def _check_core(parameters: ContextParameters) -> None:
             f"{dispersion.LAMBDA} is {core:g}, so other atoms would collapse onto the alchemical "
             f"ones. Bring {electrostatics.LAMBDA} to 0 before you lower {dispersion.LAMBDA}."
         )
-
-
-class _StandIn:
-    """The callable of a PythonForce. OpenMM may never release it, so it keeps nothing alive."""
-
-    def __init__(self, engine: Engine, groups: int) -> None:
-        self._engine, self._groups = weakref.proxy(engine), groups
-
-    def __call__(self, state: Any) -> tuple[float, Array]:
-        """Only the steps of our own integrators move the dipoles."""
-        return (self._engine.within_step or self._engine.converged)(self._groups, state)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A PythonForce pickles its callable at once, though this one is never stored."""
-        return object, ()

@@ -56,12 +56,9 @@ class _ModelSurface:
 class Model(Latent):
     """Nothing is cached: the model is the user's object, and may change between two calls."""
 
-    molecular = periodic = False
+    molecular = periodic = repeats = False
 
     def __init__(self, model: LatentModel, x: Array, y: Array | None, coordinates: Any) -> None:
         super().__init__(x.shape)
         self.surface = _ModelSurface(model, x, coordinates)
         self.first_state = None if y is None else (x, y)
-
-    def converged(self, positions: Array, box: Array) -> tuple[float, Array]:
-        return self._evaluate(positions, box)

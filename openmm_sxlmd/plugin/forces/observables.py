@@ -5,6 +5,7 @@ import numpy as np
 from ...amoeba.multipoles.sites import COULOMB
 from ...latent.model import Array
 from .electrostatics import Electrostatics
+from .evaluation import Request
 
 _DEBYE_PER_E_NM = 48.0321  # as stock's moments have it, which is not quite as its SCF does
 _PAIRS_AT_ONCE = 2**18
@@ -13,9 +14,9 @@ _PAIRS_AT_ONCE = 2**18
 class Solved:
     """The multipoles in the lab frame at some positions, with converged induced dipoles."""
 
-    def __init__(self, part: Electrostatics, positions: Array, box: Array) -> None:
-        self._part, self.positions, self._box = part, positions, box
-        self._x = part.solution(positions, box)
+    def __init__(self, part: Electrostatics, request: Request) -> None:
+        self._part, self.positions, self._box = part, request.positions, request.box
+        self._x = part.solution(request)
         self.charges = part.surface.parameters.multipoles[:, 0].copy()
         self.permanent, self.induced = part.surface.permanent_dipoles(), self._x.sum(axis=0)
         self.dipoles = self.permanent + self.induced

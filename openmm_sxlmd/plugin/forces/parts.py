@@ -1,6 +1,7 @@
 """What is common to the slow forces of one Context."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,9 @@ from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
 from ...latent.predictor import Predictor, Solution
 from ...simd.team import usable_threads
-from ..openmm_internals import box_of
+from .evaluation import NO_BOX, ContextParameters, Request, Share
 
-ContextParameters = Mapping[str, float]
 PRECISIONS = {"mixed": np.float32, "double": np.float64}
-_NO_BOX = np.zeros((3, 3))
 LATENT_MARK = "sxlmd_latent"  # a global parameter of every force with an x
 
 
@@ -37,55 +36,53 @@ def read_lambda(parameters: ContextParameters, name: str) -> float:
 
 
 class Part:
-    """Subclasses give `_evaluate`, and build their kernels on first use."""
+    """Subclasses give `_evaluate` or `_start`, and build their kernels on first use."""
 
     role: str  # under which a run keeps its neighbor list, if it has one
     periodic: bool
     defaults: dict[str, float]  # of the Context parameters that it adds
-    _last: tuple[bytes, tuple[float, Array]] | None = None
+    tuning: tuple[float, ...] = ()  # the values that `tune` last gave them
+    repeats = True  # whether the same request always has the same answer
+    _last: tuple[tuple[Any, ...], Share] | None = None
 
     @property
     def neighbors(self) -> NeighborList | None:
         return None
 
-    def box(self, box: Array) -> Array:
-        """The Context's box as this part sees it."""
-        return box if self.periodic else _NO_BOX
-
     def tune(self, parameters: ContextParameters) -> None:
-        """A subclass that changes with the parameters must clear `_last`."""
+        pass
 
-    def converged(self, positions: Array, box: Array) -> tuple[float, Array]:
-        key = positions.tobytes() + box.tobytes()
+    def start(self, request: Request) -> Callable[[], Share]:
+        """Return what finishes the work, of which idle threads may do some meanwhile."""
+        self.tune(request.parameters)
+        if request.anchors is not None and self.neighbors is not None:
+            self.neighbors.restore(request.anchors[self.role])
+        if not self.periodic:
+            request = request._replace(box=NO_BOX)
+        if request.dipoles is not None or not self.repeats:
+            return self._start(request)
+        key = request.positions.tobytes(), request.box.tobytes(), request.meshes, self.tuning
         if self._last is None or self._last[0] != key:
-            self._last = None
-            self._last = key, self._evaluate(positions, box)
-        return self._last[1]
+            energy, forces = self._start(request)()
+            self._last = key, (energy, forces.copy())
+        share = self._last[1]
+        return lambda: share
 
-    def start(self, positions: Array, box: Array) -> None:
-        """For a step, past any cache. A subclass may leave the work to idle threads."""
-        self._started = self._evaluate(positions, box)
+    def _start(self, request: Request) -> Callable[[], Share]:
+        return partial(self._evaluate, request)
 
-    def finish(self) -> tuple[float, Array]:
-        """The energy and forces at the positions of `start`."""
-        return self._started
-
-    def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
+    def _evaluate(self, request: Request) -> Share:
         raise NotImplementedError
-
-
-def box_for(part: Part, state: Any) -> Array:
-    """The State that a force without periodicity is called with has no box."""
-    return box_of(state) if part.periodic else _NO_BOX
 
 
 class Latent(Part):
     """The slow force with an x. `surface` is a `latent.model.Surface` that also has `move`."""
 
     role = "latent"
+    tuning: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0)  # the lambda, and the applied field
     surface: Any
     molecular: bool
-    moving = True  # `moving` is false if x is explicit
+    can_move = moving = True  # at any lambda, and at the present one; false if x is explicit
     first_state: tuple[Array, Array] | None = None  # x and y of the first step, if they are given
 
     def __init__(self, shape: tuple[int, ...]) -> None:
@@ -93,25 +90,26 @@ class Latent(Part):
 
     @property
     def identity(self) -> tuple[Any, ...]:
-        """Equal for equal Q."""
+        """Equal for equal Q, at equal `tuning`."""
         return self.shape
 
-    @property
-    def operator(self) -> tuple[Any, ...]:
-        """Equal where one measurement of the spectrum of A serves."""
-        return self.identity
-
-    def solution(self, positions: Array, box: Array) -> Array:
-        """The converged x, with the surface left at `positions`."""
-        self.surface.move(positions, box)
-        x = self._solve(self.predictor.guess(positions, np.zeros(self.shape)))
-        self.predictor.remember(Solution(positions, box, x))
+    def solution(self, request: Request) -> Array:
+        """The converged x, with the surface left at the request."""
+        self._place(request)
+        x = self._solve(self.predictor.guess(request.positions, np.zeros(self.shape)))
+        self.predictor.remember(Solution(request.positions, request.box, x))
         return x
+
+    def _place(self, request: Request) -> None:
+        self.tune(request.parameters)
+        self.surface.move(request.positions, request.box, request.meshes)
 
     def _solve(self, guess: Array) -> Array:
         """To the System's own tolerance."""
         return self.surface.solve(guess)
 
-    def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
-        energy, forces, _ = self.surface.evaluate(self.solution(positions, box))
-        return energy, forces
+    def _evaluate(self, request: Request) -> Share:
+        if request.dipoles is None:
+            return self.surface.evaluate(self.solution(request))[:2]
+        self._place(request)
+        return request.dipoles(self)

@@ -1,7 +1,6 @@
 """The multipole kernels with their SCF, an applied field, and errors that name an atom."""
 
 import math
-import warnings
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +9,7 @@ from ...amoeba.multipoles.applied_field import AppliedField
 from ...amoeba.multipoles.sites import FIELD, FORCES, PRODUCT
 from ...amoeba.multipoles.surface import Multipoles
 from ...latent import linear
-from ...latent.model import Array, ConvergenceError
+from ...latent.model import Array, ConvergenceError, NoMinimumError
 from ..units import DEBYE
 
 TIGHT = 1e-5  # debye: dipoles that start a motion are solved at least this well
@@ -22,32 +21,7 @@ class Polarization(Multipoles):
     field: Array | None = None
     tolerance: float
     iterations: int
-    _checked_list = 0
-    _warned = False
     _energy_in_field = 0.0
-
-    def _warn_if_split(self) -> None:
-        """Only a jump can split a molecule, and the dipoles are solved after every jump."""
-        if not self.neighbors.periodic or self._checked_list == self.neighbors.builds:
-            return
-        self._checked_list = self.neighbors.builds
-        positions, box = self.neighbors.placement.positions, self.neighbors.cell.vectors
-        atoms, partners = self._arms
-        lengths = np.abs(positions.take(atoms, axis=0) - positions.take(partners, axis=0))
-        if lengths.max(initial=0.0) > 0.5 * box.diagonal().min() and not self._warned:
-            self._warned = True
-            warnings.warn(
-                f"The molecule of atom {atoms[lengths.max(axis=1).argmax()]} is split across the "
-                f"box. As in stock OpenMM, local frames and reduced sites ignore periodicity, so "
-                f"its energy is not that of the whole molecule. Make the molecules whole first.",
-                RuntimeWarning,
-                stacklevel=3,
-            )
-
-    @cached_property
-    def _arms(self) -> tuple[np.ndarray, np.ndarray]:
-        axis_atoms = self.parameters.frames[:, 1:]
-        return np.nonzero(axis_atoms >= 0)[0], axis_atoms[axis_atoms >= 0]
 
     @property
     def threads(self) -> int:
@@ -87,7 +61,6 @@ class Polarization(Multipoles):
 
     def solve(self, guess: Array, tolerance: float | None = None) -> Array:
         """Stop as OpenMM does, at an RMS of polarizability times residual field, in debye."""
-        self._warn_if_split()
         # An atom whose polarizability has been turned off keeps no dipole from an earlier solution.
         x = np.zeros_like(guess) if self.parameters.direct else guess * (self.mobility != 0)
         residual = self.residual(x)
@@ -106,7 +79,7 @@ class Polarization(Multipoles):
             )
         except ConvergenceError as error:
             atom = int(np.abs(self.mobility * residual).max(axis=(0, 2)).argmax())
-            if "positive definite" in str(error):
+            if isinstance(error, NoMinimumError):
                 raise ConvergenceError(
                     f"Polarization catastrophe near atom {atom}: the induced dipoles did not "
                     f"converge, as their energy has no minimum. Remove the close contact, or check "

@@ -8,8 +8,8 @@ import numpy as np
 from ...amoeba.solvent.vdw import OpenVanDerWaals
 from ...amoeba.solvent.wca import WcaDispersion, WcaParameters
 from ...amoeba.vdw.force import VdwParameters
-from ...latent.model import Array
 from .dispersion import Dispersion
+from .evaluation import Request, Share
 from .parts import Hardware, Part
 
 
@@ -32,8 +32,8 @@ class Kirkwood(Part):
     def __init__(self, settings: KirkwoodSettings) -> None:
         self.settings, self.defaults = settings, {}
 
-    def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
-        return 0.0, np.zeros_like(positions)
+    def _evaluate(self, request: Request) -> Share:
+        return 0.0, np.zeros_like(request.positions)
 
 
 class Wca(Part):
@@ -46,8 +46,8 @@ class Wca(Part):
     def _kernels(self) -> WcaDispersion:
         return WcaDispersion(self.parameters, *self.hardware.resolved())
 
-    def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
-        return self._kernels.evaluate(positions)
+    def _evaluate(self, request: Request) -> Share:
+        return self._kernels.evaluate(request.positions)
 
 
 class OpenDispersion(Dispersion):
@@ -66,14 +66,10 @@ class OpenDispersion(Dispersion):
     def neighbors(self) -> None:  # type: ignore[override]
         return None
 
-    def start(self, positions: Array, box: Array) -> None:
-        self._started = self._evaluate(positions, box)
+    _start = Part._start
 
-    def finish(self) -> tuple[float, Array]:
-        return self._started
-
-    def _evaluate(self, positions: Array, box: Array) -> tuple[float, Array]:
-        return self._kernels.evaluate(positions)
+    def _evaluate(self, request: Request) -> Share:
+        return self._kernels.evaluate(request.positions)
 
 
 def dispersion_in_solvent(parameters: VdwParameters, hardware: Hardware) -> Dispersion:

@@ -18,11 +18,12 @@ import openmm as mm
 from ...amoeba.multipoles.surface import MultipoleParameters
 from ...amoeba.vdw.force import VdwParameters
 from ...latent.model import Array
-from ..openmm_internals import address, vectors_of
+from ..openmm_internals import address, box_of, vectors_of
 from .dispersion import Dispersion
 from .electrostatics import Electrostatics
+from .evaluation import NO_BOX, Request
 from .model import Model
-from .parts import LATENT_MARK, Hardware, Part, box_for
+from .parts import LATENT_MARK, Hardware, Part
 
 VERSION = 2
 MARK = "sxlmd_mark"  # the one global parameter of a mark
@@ -75,7 +76,8 @@ class Stored:
     def __call__(self, state: Any) -> tuple[float, Array]:
         positions = vectors_of(state, mm.State.Positions)
         if self.kind != "mark":
-            return self._part.converged(positions, box_for(self._part, state))
+            box = box_of(state) if self._part.periodic else NO_BOX
+            return self._part.start(Request(positions, box, {}))()
         # A Context that C++ made has the stock forces, which are right unless there is more.
         if any(map(self.readable().get, ("alchemical_atoms", "field", "thole_pairs"))):
             raise ValueError("Lambdas, fields and polpair need a Context made by openmm.Context.")

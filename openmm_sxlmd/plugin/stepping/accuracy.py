@@ -36,7 +36,6 @@ def measure_accuracy(run: RunState, part: Latent) -> Accuracy:
     return Accuracy(math.sqrt(square(x - exact) / (scale or 1.0)), potential, kinetic)
 
 
-def force_error(run: RunState, part: Latent, used: Array | None) -> Array:
-    """`used` are the step's forces, or None if they are simply those at its dipoles."""
+def force_error(run: RunState, part: Latent) -> Array:
     exact = part.surface.evaluate(_exact(run, part, run.meshes)).forces
-    return (part.surface.evaluate(run.used).forces if used is None else used) - exact
+    return part.surface.evaluate(run.used).forces - exact

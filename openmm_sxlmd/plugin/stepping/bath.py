@@ -7,12 +7,10 @@ they belong to the integrator and not to the state, so a `Bath` keeps them and w
 import math
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 
 from ...amoeba.valence import Collisions
-from ..openmm_internals import address
 from ..units import GAS_CONSTANT
 from .program import BATH
 
@@ -58,19 +56,9 @@ class Bath:
             integrator.setPerDofVariableByName(name, np.full((self.atoms, 3), value))
 
 
-# By the address of the C++ integrator, which is all that a CompoundIntegrator keeps.
-_BATHS: "WeakValueDictionary[int, Bath]" = WeakValueDictionary()
-
-
-def attach(bath: Bath, integrator: Any) -> Bath:
-    _BATHS[address(integrator)] = bath
-    return bath
-
-
-def stored_bath(integrator: Any) -> Bath:
-    kT, friction = (integrator.getPerDofVariableByName(name) for name in BATH)
-    return Bath(len(kT), kT[0][0] / GAS_CONSTANT, friction[0][0])
-
-
 def bath_of(integrator: Any) -> Bath:
-    return _BATHS.get(address(integrator)) or attach(stored_bath(integrator), integrator)
+    """It lives on the one Python object that stands for an integrator: see `integrators.py`."""
+    if "_bath" not in vars(integrator):
+        kT, friction = (integrator.getPerDofVariableByName(name) for name in BATH)
+        integrator._bath = Bath(len(kT), kT[0][0] / GAS_CONSTANT, friction[0][0])
+    return integrator._bath

@@ -7,21 +7,19 @@ OpenMM's checkpoints hold an integrator's variables by position alone. So that r
 no variable may be added, dropped or moved.
 """
 
-import math
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import openmm as mm
 
-from ...latent.scheme import ENERGY_FORMS, METHODS, ROUNDING, THERMOSTATS, Options
+from ...latent.scheme import ENERGY_FORMS, METHODS, THERMOSTATS, Options
 
-VERSION = 3
+VERSION = 4
 
-# Context parameters. The first only carries the settings, and the second names the last step.
-SETTINGS, STAMP = "sxlmd_inner", "sxlmd_stamp"
+SETTINGS = "sxlmd_inner"  # a Context parameter, whose expression carries the settings
 # The integrator's variables.
-OWN_STAMP, SHIFT = "sxlmd_own_stamp", "sxlmd_shift_latent"
+STAMP, SHIFT = "sxlmd_own_stamp", "sxlmd_shift_latent"
 ECHOES = ("sxlmd_scratch", "sxlmd_shift_vdw")
 BATH = ("sxlmd_kT", "sxlmd_friction")
 _NAMES = {"thermostat": THERMOSTATS, "energy_form": ENERGY_FORMS, "method": METHODS}
@@ -30,12 +28,8 @@ _NAMES = {"thermostat": THERMOSTATS, "energy_form": ENERGY_FORMS, "method": METH
 class IntegratorSettings(NamedTuple):
     options: Options
     langevin: bool
-    andersen_rate: float
     inner_steps: int | None
-    longest_inner_step: float
-
-    def inner_count_at(self, step: float) -> int:
-        return self.inner_steps or max(1, math.ceil(step / (self.longest_inner_step * ROUNDING)))
+    longest_inner_step: float  # for the System as it was; a Context finds its own
 
     def text(self) -> str:
         """An expression for zero, with unused definitions. -1 stands for a default."""
@@ -90,16 +84,11 @@ def all_within(integrator: Any) -> Iterator[Any]:
 
 
 def write_program(integrator: Any, settings: IntegratorSettings) -> None:
-    """It lets barostats and the like act, and stamps the step. `step.py` moves the atoms."""
+    """It lets barostats and the like act. `step.py` moves the atoms."""
     for name in (ECHOES[0], SHIFT, ECHOES[1], *BATH):
         integrator.addPerDofVariable(name, 0.0)
-    for name in (OWN_STAMP, "sxlmd_h"):
+    for name in (STAMP, "sxlmd_h"):
         integrator.addGlobalVariable(name, 0.0)
     integrator.setKineticEnergyExpression(f"0.5*m*(v + {SHIFT})^2")
     integrator.addComputeGlobal(SETTINGS, settings.text())
     integrator.addUpdateContextState()
-    # The random part tells two runs apart at the same step count, and keys the kernels' noise.
-    integrator.addComputeGlobal(STAMP, f"floor({STAMP}) + 1 + uniform/2")
-    # OpenMM draws random numbers for each computation, so stored noise rests on their count.
-    for _ in range(6):
-        integrator.addComputeGlobal(OWN_STAMP, STAMP)

@@ -6,6 +6,7 @@ Verlet      several      at the time of the positions             MTSIntegrator
 Langevin    any          after the last inner step's collisions   LangevinMiddleIntegrator
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +14,13 @@ import openmm as mm
 
 from ...amoeba.valence import Kick
 from ...latent.model import Array
+from ...latent.scheme import LONGEST_STEP, PLAIN_STEP, ROUNDING
+from ..forces.engine import engine_stepped_by
 from ..openmm_internals import get_state, unwrapped, vectors_of
 from .program import IntegratorSettings
 
-_step_size = unwrapped(mm.Integrator, "getStepSize")
+step_size = unwrapped(mm.Integrator, "getStepSize")
+_set_velocities = unwrapped(mm.Context, "setVelocities")
 
 
 class Splitting(NamedTuple):
@@ -28,14 +32,21 @@ class Splitting(NamedTuple):
     closing: Kick
 
     @classmethod
-    def of(
-        cls, integrator: Any, settings: IntegratorSettings, collides: bool = False
+    def of(cls, integrator: Any, settings: IntegratorSettings) -> "Splitting":
+        engine, free = engine_stepped_by(integrator), settings.longest_inner_step == PLAIN_STEP
+        free = free if engine is None else engine.vibrations.free_hydrogens
+        return cls.at(step_size(integrator), settings, free, False)
+
+    @classmethod
+    def at(
+        cls, dt: float, settings: IntegratorSettings, free_hydrogens: bool, collides: bool
     ) -> "Splitting":
         """If the System `collides`, its AndersenThermostat gets velocities at the positions' time.
 
         Drawing those of a leapfrog anew would heat each mode by (omega h / 2)^2.
         """
-        count = settings.inner_count_at(dt := _step_size(integrator))
+        longest = PLAIN_STEP if free_hydrogens else LONGEST_STEP
+        count = settings.inner_steps or max(1, math.ceil(dt / (longest * ROUNDING)))
         h = dt / count
         behind = 0.5 * h if settings.langevin or count == 1 else 0.0
         early = behind if collides and not settings.langevin else 0.0
@@ -51,8 +62,8 @@ def velocities_after(context: Any, time: float, masses: Array, groups: int) -> t
     )
     later = velocities + forces * np.divide(time, masses, out=0 * masses, where=masses > 0)[:, None]
     if context.getSystem().getNumConstraints():
-        context.setVelocities(later)
+        _set_velocities(context, later)
         context.applyVelocityConstraints(1e-6)
         vectors_of(get_state(context, mm.State.Velocities, False, -1), mm.State.Velocities, later)
-        context.setVelocities(velocities)
+        _set_velocities(context, velocities)
     return velocities, later

@@ -5,86 +5,120 @@ all other forces act. Between steps the velocities are those of the stock integr
 stands for, which `Splitting` spells out.
 """
 
-import struct
+import math
 from collections.abc import Iterator, Sized
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any, NamedTuple
 
-import numpy as np
 import openmm as mm
 
 from ...amoeba.valence import Collisions, Kick
-from ...latent.model import Array
-from ...latent.scheme import Conditions
+from ...latent.motion import Outcome
+from ...latent.predictor import Solution
+from ...latent.state import HISTORY
 from ..forces.engine import Engine
-from ..forces.parts import ContextParameters, Latent, Part
-from ..openmm_internals import address, box_of, vectors_of
+from ..forces.evaluation import ContextParameters, Request, Result, Share
+from ..forces.parts import Latent
 from .bath import bath_of
-from .driver import Driver
-from .program import IntegratorSettings, all_within, current_integrator
-from .splitting import Splitting
-from .visit import Visit
+from .handover import Handover
+from .mover import Mover
+from .plan import Inputs, Plan, make_plan
+from .program import IntegratorSettings
+from .run_state import RunState
+from .splitting import step_size
+from .storage import Storage
+from .stream import Stream
+from .trials import least_energy
+from .watchdog import Watchdog
+
+_ANDERSEN_RATE = mm.AndersenThermostat.CollisionFrequency()
 
 
-def attach_steppers(context: Any, engine: Engine) -> None:
-    found = ((each, IntegratorSettings.of(each)) for each in all_within(context.getIntegrator()))
-    context._sxlmd_steppers = {
-        address(each): Stepper(each, settings, engine) for each, settings in found if settings
-    }
+class Ahead(NamedTuple):
+    """The run with its dipoles moved on to the present atoms, whose slow forces the loop holds."""
 
-
-def steppers_of(context: Any) -> "dict[int, Stepper]":
-    return getattr(context, "_sxlmd_steppers", {})
-
-
-def stepper_of(context: Any, integrator: Any = None) -> "Stepper | None":
-    """That of the Context's integrator, or of one inside it, if it is ours."""
-    if not (steppers := steppers_of(context)):
-        return None
-    return steppers.get(address(current_integrator(integrator or context.getIntegrator())))
+    run: RunState
+    outcome: Outcome | None
+    made_for: tuple[Any, ...]  # besides the positions and the box in `run`
 
 
 class Stepper:
-    """One of our integrators within one Context."""
+    """One of our integrators within one Context.
 
-    def __init__(self, integrator: Any, settings: IntegratorSettings, engine: Engine) -> None:
+    The dipoles of `run` belong to the positions that the last step began at. The integrator's
+    per-DOF variables get it after each call, so that checkpoints and states hold it, and are read
+    only after one of those was loaded.
+    """
+
+    plan: Plan
+    mover: Mover
+    feedback_held = False
+
+    def __init__(
+        self, integrator: Any, settings: IntegratorSettings, engine: Engine, stream: Stream
+    ) -> None:
         if engine.latent is None:
             raise ValueError(
                 "The System has lost its AmoebaMultipoleForce, so there are no dipoles to move. "
                 "Use one of OpenMM's own integrators."
             )
         self.integrator, self.settings, self.engine = integrator, settings, engine
-        self.driver = Driver(integrator, settings.options, engine, engine.latent)
         self.bath = bath_of(integrator) if settings.langevin else None
-        self.parameters: ContextParameters | None = None  # as the last step had them
-        self.shifted = True  # whether the kinetic energy's shift may be other than zero
-        self._kept_for: tuple[Any, ...] = ()  # what the slow forces hold for, besides the atoms
+        self._storage = Storage(integrator, len(engine.masses), math.prod(engine.latent.shape))
+        self._stream, self._watchdog = stream, Watchdog()
+        self._inputs: Inputs | None = None
+        self.forget()
 
-    def run(self, steps: int, signals: Sized) -> int:
+    def forget(self) -> None:
+        """A state was loaded, or a step broke off half way."""
+        self._run: RunState | None = None
+        self.ahead: Ahead | None = None
+        self.outcome: Outcome | None = None  # of the last step
+        self._trials: list[Solution] = []  # a barostat's, since then
+        self.shifted = True  # whether the kinetic energy's shift may be other than zero
+        if self.bath is not None:
+            self.bath.write(self.integrator)
+
+    @property
+    def run(self) -> RunState:
+        if self._run is None:
+            part: Any = self.engine.latent
+            part.tune(self.engine.context.getParameters())
+            run = RunState.blank(len(self.engine.masses), part.shape, part.tuning)
+            run.load(self._storage)
+            self._run, self.mover = run, Mover(run, self.settings.options, self.engine)
+        return self._run
+
+    def start_afresh(self) -> None:
+        if (run := self.run).age:
+            run.age, self.ahead = 0, None
+            run.save(self._storage, 0, run.anchors)
+
+    def take_steps(self, steps: int, parameters: ContextParameters, signals: Sized) -> int:
         """Take `steps` steps, or fewer if a signal arrives, and return how many."""
-        taken = 0
-        with self.in_charge():
+        taken, before = 0, self.run
+        with self.in_charge(parameters):
             while taken < steps and not (taken and signals):
                 self._step()
                 taken += 1
-        self.driver.save()
+        shifted = before.box.tobytes() != self.run.box.tobytes()  # a barostat moves all of x
+        self.run.save(self._storage, HISTORY if shifted else taken, before.anchors)
         return taken
 
     def _step(self) -> None:
-        openmm, loop, split = self._openmm, self._loop, self.splitting
+        openmm, loop, split = self._openmm, self.plan.loop, self.plan.splitting
 
-        # Barostats and other forces that change the state act, and the step gets its stamp.
+        # Barostats and other forces that change the state act.
         if any(split.aligning):
             self.close(split.aligning)
-        if openmm.begin_step():
+        if openmm.begin_step(key := self._stream.next_key(), self._trial):
             self._drop_stale_forces()
 
-        # The slow forces are those that the last step ended with, unless something has moved.
-        self._move_dipoles()
-        self.driver.commit(openmm.stamp)
+        # The slow forces are those that the last step ended with, unless something has changed.
+        self._run, self.outcome, _ = self._move_dipoles()
+        self.ahead, self._trials = None, []
+        self._watchdog.check_work(self.mover.motion, self._run, self.outcome)
 
-        # The stamp's fraction is from OpenMM's random stream, which seeds and checkpoints govern.
-        (key,) = struct.unpack("q", struct.pack("d", openmm.stamp))
         for inner in range(split.inner_steps):
             kick = Kick(0.0, split.h) if inner else split.opening
             openmm.fetch_other_forces()
@@ -100,100 +134,67 @@ class Stepper:
         if kick.fast:
             self._openmm.fetch_other_forces()
         # A leapfrog's velocities point along the last drift, and stay unconstrained.
-        if any(kick) or (self.engine.rigging.constrained and self.bath is not None):
-            self._loop.kick(kick, constrain=True)
+        if any(kick) or (self.engine.geometry.constrained and self.bath is not None):
+            self.plan.loop.kick(kick, constrain=True)
 
-    def _move_dipoles(self) -> None:
-        """Take the dipoles to the present positions, and leave the slow forces with the loop."""
-        if self.driver.ahead is not None:
-            return
-        run, openmm, forces = self.driver.run.branch(), self._openmm, []
-        positions, box = self._loop.atoms.positions, openmm.box
-        latent, pairs = _start_pairs(self._parts, run, positions, box)
-        try:  # other threads work on the pairs whenever the dipoles leave them idle
-            if latent is not None:
-                where = positions, latent.box(box), openmm.count
-                forces = [self.driver.advance(run, latent, self.conditions, *where)]
-        finally:
-            forces += [part.finish()[1] for part in pairs]
-        self._loop.set_slow_forces(forces)
-        run.anchors |= {part.role: part.neighbors.anchor for part in self._parts if part.neighbors}
-        self.driver.ahead, self._kept_box = run, box
+    def _move_dipoles(self) -> Ahead:
+        if self.ahead is None:
+            run = self.run.branch((plan := self.plan).basis)
+            openmm, mover = self._openmm, self.mover
+            run.seed, run.surplus = self._stream.seed, 0.0 if self.feedback_held else run.surplus
+            request = Request(plan.loop.atoms.positions, openmm.box, *self._asked)
+            result = mover.move(run, plan, request, openmm.count, self._trials)
+            self._watchdog.check(mover.motion, run, mover.outcome, openmm.count)
+            plan.loop.set_slow_forces(result.shares)
+            self.ahead = Ahead(run, mover.outcome, self._circumstances())
+        return self.ahead
+
+    def _circumstances(self) -> tuple[Any, ...]:
+        return self.plan.inputs, self._tuning, self._openmm.count
 
     def _drop_stale_forces(self) -> None:
-        if (ahead := self.driver.ahead) is not None and not (
-            ahead.step > self.driver.run.step
-            and self._openmm.is_at(ahead.past_positions(1), self._kept_box)
-        ):
-            self.driver.ahead = None
+        if self.ahead is not None:
+            run, _, made_for = self.ahead
+            if not (
+                made_for == self._circumstances()
+                and self.plan.conditions.molecular  # a user's model may have changed
+                and run.step > self.run.step  # or else it has no record of the positions
+                and self._openmm.is_at(run.past_positions(1), run.box)
+            ):
+                self.ahead = None
 
-    def _answer(self, groups: int, state: Any) -> tuple[float, Array]:
-        """What OpenMM gets of our forces during a step. A barostat needs only their energy."""
-        positions, energy = vectors_of(state, mm.State.Positions), 0.0
-        if self._openmm.beginning:
-            self._move_dipoles()  # as at the end of a step, so that a restart repeats the run
-            parts = self.engine.slow_parts(groups)
-            box = box_of(state) if any(part.periodic for part in parts) else self._openmm.box
-            latent, pairs = _start_pairs(parts, self.driver.ahead, positions, box)
-            try:
-                if latent is not None:
-                    energy = self.driver.trial_energy(latent, positions, latent.box(box))
-            finally:
-                energy += sum(part.finish()[0] for part in pairs)
-            energy += self.engine.valence(groups).evaluate(positions)[0]
-        return energy, np.zeros_like(positions)
+    def _trial(self, request: Request) -> Result:
+        """A barostat asks for the energy before its move, and then after it."""
+        run = self._move_dipoles().run  # as at the end of a step, so that a restart repeats the run
 
-    def read_settings(self) -> None:
-        """Take in what a script may change between two calls."""
-        engine, bath, latent = self.engine, self.bath, cast(Latent, self.engine.latent)
-        self._groups = self.integrator.getIntegrationForceGroups()
-        self._loop, self._parts = engine.inner_loop(self._groups), engine.slow_parts(self._groups)
-        self.splitting = split = Splitting.of(self.integrator, self.settings, engine.collides)
-        self._loop.tolerance = self.integrator.getConstraintTolerance()
-        self._collisions = Collisions() if bath is None else bath.collisions(split.h)
-        rate = self.settings.andersen_rate + (0.0 if bath is None else bath.friction)
-        self.conditions = Conditions(
-            split.dt, rate, latent.molecular, engine.stretches, engine.heavy_stretch
-        )
-        self.parameters = engine.tune()
-        tuning = [self.parameters[name] for part in self._parts for name in part.defaults]
-        kept_for = self._loop, self._parts, self.conditions, tuning
-        if kept_for != self._kept_for or not latent.molecular:  # a user's model may have changed
-            self.driver.ahead, self._kept_for = None, kept_for
+        def dipoles(part: Latent) -> Share:
+            surface, guess = part.surface, self._trials[-1].x if self._trials else run.used
+            found = least_energy(surface, guess) if part.molecular and part.moving else None
+            energy, x = found or (surface.evaluate(x := surface.solve(guess)).energy, x)
+            self._trials.append(Solution(request.positions, request.box, x))
+            return energy, request.positions
+
+        trial = request._replace(meshes=run.meshes, anchors=run.anchors, dipoles=dipoles)
+        return Result(self.engine.evaluate(trial._replace(checked=False)).energy, [])
 
     @contextmanager
-    def in_charge(self) -> Iterator[None]:
-        """Take over the Context's atoms, and hand them back at the end."""
-        self.read_settings()
-        self._openmm = openmm = Visit(self.engine, self.integrator, self._loop, self._groups)
-        self.engine.within_step = self._answer
+    def in_charge(self, parameters: ContextParameters) -> Iterator[None]:
+        """Take in what a script may have changed, and hold the Context's atoms until the end."""
+        engine, bath, integrator = self.engine, self.bath, self.integrator
+        rate = parameters.get(_ANDERSEN_RATE, 0.0) + (0.0 if bath is None else bath.friction)
+        groups = integrator.getIntegrationForceGroups()
+        if (inputs := Inputs(engine.edition, groups, step_size(integrator), rate)) != self._inputs:
+            self.plan, self._inputs = make_plan(inputs, engine, self.settings), inputs
+        self.plan.loop.tolerance = integrator.getConstraintTolerance()
+        self._collisions = Collisions() if bath is None else bath.collisions(self.plan.splitting.h)
+        self._asked = parameters, groups
+        self._tuning = [part.tuning for part in engine.slow_parts(groups)]
+        self._openmm = Handover(engine, integrator, self.plan)
         try:
-            self.driver.resume(openmm.stamp)
             self._drop_stale_forces()
             yield
         except BaseException:
-            self.driver.forget()
+            self.forget()
             raise
         finally:
-            self.engine.within_step = None
-            openmm.end()
-
-    def state_was_loaded(self) -> None:
-        self.driver.forget()
-        self.parameters, self.shifted = None, True
-        if self.bath is not None:
-            self.bath.write(self.integrator)
-
-
-def _start_pairs(
-    parts: list[Part], run: Any, positions: Array, box: Array
-) -> tuple[Latent | None, list[Part]]:
-    """Start the parts without an x, and return the one with an x and those."""
-    for part in parts:
-        if part.neighbors is not None:
-            # Reporters and barostats may have made other lists, which would sum in another order.
-            part.neighbors.restore(run.anchors[part.role])
-    pairs = [part for part in parts if not isinstance(part, Latent)]
-    for part in pairs:
-        part.start(positions, part.box(box))
-    return next((part for part in parts if isinstance(part, Latent)), None), pairs
+            self._openmm.end()

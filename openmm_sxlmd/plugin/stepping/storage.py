@@ -12,7 +12,7 @@ import numpy as np
 
 from ...latent.model import Array
 from ...latent.state import HISTORY
-from .program import ECHOES
+from .program import ECHOES, STAMP
 
 HEADER_SIZE = 64
 ROLES = ("latent", "vdw")
@@ -62,6 +62,14 @@ class Storage:
             raise ValueError(OTHER_SYSTEM)
         self._indices = {block: [index[name] for name in names[block]] for block in names}
         self._piece = np.zeros((atoms, 3))
+
+    @property
+    def stamp(self) -> float:
+        return self._integrator.getGlobalVariableByName(STAMP)
+
+    @stamp.setter
+    def stamp(self, value: float) -> None:
+        self._integrator.setGlobalVariableByName(STAMP, value)
 
     def write(self, block: str, values: Array) -> None:
         flat, size = values.reshape(-1), self._piece.size

@@ -5,10 +5,11 @@ import warnings
 
 import numpy as np
 
-from ...latent.motion import Motion, Outcome
-from ...latent.state import START_STEPS, LatentState
+from ...latent.motion import Kind, Motion, Outcome
+from ...latent.state import START_STEPS
 from ...latent.work import WorkMeter
 from ..units import DEBYE, GAS_CONSTANT
+from .run_state import RunState
 
 # Polarizability times the residual field is about the error of a dipole.
 _INACCURATE, _RUNAWAY = 0.01, 0.5  # RMS, relative to the RMS dipole
@@ -18,6 +19,11 @@ _DRAIN = 0.01  # K/ps
 # A thermostat's kicks also stir the dipoles, which must shed that heat. It comes from the bath, and
 # does no harm while it shifts the temperature of the atoms by less than this.
 _TEMPERATURE_SHIFT = 0.1  # K
+_FALLBACK = (
+    "The induced dipoles of this System are coupled too strongly for filtered XLMD, so "
+    "Stochastic XLMD moves them instead. Check getDipoleError(). If a close contact is "
+    "the cause, minimize the energy first."
+)
 
 
 class Watchdog:
@@ -26,18 +32,14 @@ class Watchdog:
         self._meter: WorkMeter | None = WorkMeter()  # None once it has warned
         self._metered: Motion | None = None
 
-    def note_fallback(self) -> None:
-        if not self._noted_fallback:
+    def check(
+        self, motion: Motion | None, state: RunState, outcome: Outcome | None, step: int
+    ) -> None:
+        if motion is None or outcome is None:
+            return
+        if state.kind == Kind.FALLBACK and not self._noted_fallback:
             self._noted_fallback = True
-            warnings.warn(
-                "The induced dipoles of this System are coupled too strongly for filtered XLMD, so "
-                "Stochastic XLMD moves them instead. Check getDipoleError(). If a close contact is "
-                "the cause, minimize the energy first.",
-                RuntimeWarning,
-                stacklevel=2,
-            )
-
-    def check(self, motion: Motion, state: LatentState, outcome: Outcome, step: int) -> None:
+            warnings.warn(_FALLBACK, RuntimeWarning, stacklevel=2)
         drive, dipoles, (errors, size, *_) = outcome.drive, state.used, outcome.sizes
         if not motion.conditions.molecular:
             if not math.isfinite(errors):
@@ -71,10 +73,11 @@ class Watchdog:
             f"{motion.remedy()} If that atom is in a close contact, minimize the energy first."
         )
 
-    def check_work(self, motion: Motion, state: LatentState, outcome: Outcome) -> None:
+    def check_work(self, motion: Motion | None, state: RunState, outcome: Outcome | None) -> None:
         """Warn of dipoles that steadily take energy from the atoms, or give it."""
-        conditions, meter = motion.conditions, self._meter
-        if meter is None or not conditions.molecular:
+        if (meter := self._meter) is None or motion is None or outcome is None:
+            return
+        if not (conditions := motion.conditions).molecular:
             return
         if motion is not self._metered:
             self._metered = motion

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
 
-from ...plugin.stepping import visit
+from ...plugin.stepping import handover
 from ...plugin.stepping.step import Stepper
 from ...plugin.stepping.storage import Storage
 from ...simd import team
@@ -87,7 +87,7 @@ def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, flo
     seconds: defaultdict[Any, float] = defaultdict(float)
     with ExitStack() as stack:
         stack.enter_context(_timed(team, "_lead", seconds, lambda *words: words[1]))
-        for owner, name in [(Storage, "write"), *((visit, name) for name in _OPENMM)]:
+        for owner, name in [(Storage, "write"), *((handover, name) for name in _OPENMM)]:
             stack.enter_context(_timed(owner, name, seconds, lambda *_: "OpenMM"))
         total = sum(runner.turn() for _ in range(turns)) * runner.steps
     alone: defaultdict[int, Counter[Any]] = defaultdict(Counter)

@@ -33,7 +33,7 @@ def step_with_work(context: openmm.Context, steps: int) -> tuple[float, float]:
     integrator = context.getIntegrator()
     step = plain(integrator.getStepSize())
     settings: Any = IntegratorSettings.of(integrator)
-    leapfrog = settings.inner_count_at(step) == 1
+    leapfrog = Splitting.of(integrator, settings).inner_steps == 1
     work = seconds = 0.0
     after = _velocities(context)
     for _ in range(steps):

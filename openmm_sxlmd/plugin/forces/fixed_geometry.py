@@ -14,7 +14,7 @@ from ..units import plain
 from .constrained_loop import ConstrainedLoop, solver_for
 
 
-class Rigging(NamedTuple):
+class FixedGeometry(NamedTuple):
     constraints: Constraints | None  # if there are any, and the kernels cover them all
     sites: list[VirtualSite]
     solver: Any = None  # a Context that meets the constraints, if the kernels cannot
@@ -38,18 +38,18 @@ class Rigging(NamedTuple):
         return loop
 
 
-def rigging_of(system: Any) -> Rigging:
+def fixed_geometry_of(system: Any) -> FixedGeometry:
     sites = [_read(*site) for site in sites_in(system).items()]
     if not system.getNumConstraints():
-        return Rigging(None, sites)
+        return FixedGeometry(None, sites)
     rows = np.array(constraints_in(system))
     constraints = Constraints(rows[:, :2].astype(np.int32), rows[:, 2])
     sound = (constraints.pairs >= 0) & (constraints.pairs < system.getNumParticles())
     simple = bool(sound.all()) and constraints.are_simple()
     return (
-        Rigging(constraints.rounded(), sites)
+        FixedGeometry(constraints.rounded(), sites)
         if simple
-        else Rigging(None, sites, solver_for(system))
+        else FixedGeometry(None, sites, solver_for(system))
     )
 
 

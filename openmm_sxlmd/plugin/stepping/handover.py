@@ -6,55 +6,53 @@ from typing import Any
 import numpy as np
 import openmm as mm
 
-from ...amoeba.valence import InnerLoop
 from ...latent.model import Array
+from ..forces.callback import Answer
 from ..forces.engine import Engine
-from ..openmm_internals import box_of, get_state, unwrapped, vectors_of
-from .program import OWN_STAMP, STAMP
+from ..forces.evaluation import Result
+from ..openmm_internals import box_of, get_state, seed_shared_stream, unwrapped, vectors_of
+from .plan import Plan
 
 _run_program = unwrapped(mm.CustomIntegrator, "step")
-_set_positions, _set_velocities, _get_time, _set_time, _get_parameter = (
-    unwrapped(mm.Context, name)
-    for name in ("setPositions", "setVelocities", "getTime", "setTime", "getParameter")
+_set_positions, _set_velocities, _get_time, _set_time = (
+    unwrapped(mm.Context, name) for name in ("setPositions", "setVelocities", "getTime", "setTime")
 )
 
 
-class Visit:
+class Handover:
     """The Context's own atoms and clock are out of date until `end`, unless OpenMM needs them."""
 
-    def __init__(self, engine: Engine, integrator: Any, loop: InnerLoop, groups: int) -> None:
-        self._engine, self._integrator, self._loop = engine, integrator, loop
-        self._other_groups = c_int32(engine.other_groups & groups).value  # group 31 is the sign bit
-        context = engine.context
-        self.time, self.count = _get_time(context), context.getStepCount()
-        self.beginning = False
-        stamp = _get_parameter(context, STAMP)
-        # Another integrator's checkpoint overwrites our variables, and leaves the parameters alone.
-        self.stamp = stamp if stamp == integrator.getGlobalVariableByName(OWN_STAMP) else 0.0
+    def __init__(self, engine: Engine, integrator: Any, plan: Plan) -> None:
+        self._engine, self._integrator, self._loop = engine, integrator, plan.loop
+        # Group 31 is the sign bit.
+        self._other_groups = c_int32(engine.other_groups & plan.inputs.groups).value
+        self._loop.atoms.others.fill(0.0)
+        self.time, self.count = _get_time(engine.context), engine.context.getStepCount()
         self._read()
 
-    def begin_step(self) -> bool:
+    def begin_step(self, key: int, trial: Answer) -> bool:
         """Let OpenMM's forces change the state, and tell whether they may have moved the atoms."""
         engine = self._engine
-        if engine.acts_between_steps:
-            self.end()
-        self.beginning = True
-        _run_program(self._integrator, 1)
-        self.beginning, self.stamp = False, _get_parameter(engine.context, STAMP)
-        if engine.acts_between_steps:
-            self._read()
-        else:
+        if not engine.acts_between_steps:
             for interval in engine.halting_intervals:
                 if self.count % interval == 0:
                     self._loop.remove_momentum()
-        return engine.acts_between_steps
+            return False
+        self.end()
+        if engine.seeds:
+            seed_shared_stream(key >> 32 or 1)
+        with engine.caller.answered_by(trial):
+            _run_program(self._integrator, 1)
+        self._read()
+        return True
 
     def fetch_other_forces(self) -> None:
         """Those that stay with OpenMM. In all inner steps they see the clock as the step began."""
         if self._other_groups:
             _set_positions(context := self._engine.context, self._loop.atoms.positions)
             self._set_clock()
-            state = get_state(context, mm.State.Forces, False, self._other_groups)
+            with self._engine.caller.answered_by(lambda _: Result(0.0, [])):
+                state = get_state(context, mm.State.Forces, False, self._other_groups)
             vectors_of(state, mm.State.Forces, self._loop.atoms.others)
 
     def advance_clock(self, step: float) -> None:
@@ -63,15 +61,13 @@ class Visit:
     def is_at(self, positions: Array, box: Array) -> bool:
         here = self._loop.atoms.positions
         # A GPU platform hands back what it was given only to its own precision.
-        same = (
-            np.allclose(here, positions, 3e-7, 1e-6)
-            if self._engine.rounds
-            else (here == positions).all()
-        )
+        rounds = self._engine.rounds
+        same = np.allclose(here, positions, 3e-7, 1e-6) if rounds else (here == positions).all()
         return bool(same) and box.tobytes() == self.box.tobytes()
 
     def end(self) -> None:
-        self._write()
+        _set_positions(self._engine.context, self._loop.atoms.positions)
+        _set_velocities(self._engine.context, self._loop.atoms.velocities)
         self._set_clock()
 
     def _read(self) -> None:
@@ -80,10 +76,6 @@ class Visit:
         vectors_of(state, mm.State.Velocities, self._loop.atoms.velocities)
         self.box = box_of(state)
         self._loop.place(self.box)
-
-    def _write(self) -> None:
-        _set_positions(self._engine.context, self._loop.atoms.positions)
-        _set_velocities(self._engine.context, self._loop.atoms.velocities)
 
     def _set_clock(self) -> None:
         _set_time(context := self._engine.context, self.time)
