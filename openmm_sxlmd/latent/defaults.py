@@ -1,7 +1,7 @@
-"""The constants of the filtered motion, from the System and the step.
+"""The constants of the two motions with a preconditioner, from the System and the step.
 
-That motion is reversible but for its filter, so it exchanges energy with the atoms in just two
-ways, and the constants are chosen to close both.
+The filtered motion is reversible but for its filter, so it exchanges energy with the atoms in
+just two ways, and the constants are chosen to close both.
 
 - x absorbs whatever the atoms do at its own frequency. G gathers its modes near one frequency, and
   k puts that in a gap between the overtones of the System's fastest bond.
@@ -19,7 +19,7 @@ from numpy.polynomial import Chebyshev
 
 from .linear import Spectrum
 from .model import Array
-from .scheme import O_H_STRETCH, PLAIN_STEP, ROUNDING, Conditions
+from .scheme import O_H_STRETCH, Conditions, needs_correction
 from .thermostats import NIKLASSON
 
 # The gap lies this far from one harmonic of a stretch to the next: past its sum with the bends,
@@ -32,19 +32,22 @@ _SHARE_OF_MARGIN = 0.6  # of that to instability, which the filter may use up
 _STABLE = 3.4  # k^2 times the largest eigenvalue, of the 4 at which x runs away undamped
 _ORDINARY = Spectrum(0.6, 1.75)  # of the rough G times A; a protein in water has 0.72 to 1.66
 _LIQUID = 1.5  # the largest eigenvalue that a gas must allow for, since it may condense
-_GENTLE_COLLISIONS = 2.0  # 1/ps; more than this shakes x by too much to take the forces at it
 _KICKS_PER_CORRECTION = 0.02  # collisions in a step
 
 # Decay of x in one step, all tuned. Where corrections are needed the overtones are near, and a
 # broad resonance would reach them, so the firm decay is kept for a start and for an x that strays.
 _LIGHT_DECAY, _FIRM_DECAY, _DECAY_PER_COLLISION = 0.008, 0.06, 10.0
+# The same by friction, tuned at a stretch of 1.4 radians a step; at half that, a fifth serves. The
+# drag comes mostly from the far field of a bulk liquid, which G lacks, so a solute affords more.
+_DECAY_IN_A_BOX, _DECAY_WITHOUT_A_BOX, _TUNED_STRETCH, _DECAY_POWER = 5e-4, 1.5e-3, 1.4, 2.3
+_FRICTION_PER_COLLISION = 0.75
 
 
-class Filter(NamedTuple):
+class Damped(NamedTuple):
     k: float
     corrections: int
     weights: Array  # c, for the newest x first
-    dissipation: float  # a, for a start and for an x that strays
+    dissipation: float  # the decay of x in a step: for a start, and for an x that strays
     steady_dissipation: float
 
 
@@ -76,16 +79,17 @@ def is_ordinary(spectrum: Spectrum) -> bool:
 
 
 def _corrections(conditions: Conditions) -> int:
-    rate, step = conditions.collision_rate, conditions.step
-    if step <= PLAIN_STEP * ROUNDING and rate <= _GENTLE_COLLISIONS:
-        return 0
-    return 1 + (rate * step > _KICKS_PER_CORRECTION)
+    kicks = conditions.collision_rate * conditions.step
+    return 1 + (kicks > _KICKS_PER_CORRECTION) if needs_correction(conditions) else 0
 
 
-def default_scheme(conditions: Conditions, spectrum: Spectrum) -> Filter:
+def _stretch(conditions: Conditions) -> float:
+    return conditions.step * max(conditions.stretches, default=O_H_STRETCH)
+
+
+def default_scheme(conditions: Conditions, spectrum: Spectrum) -> Damped:
     """`spectrum` is that of G A, with the rough G."""
-    corrections = _corrections(conditions)
-    stretch = conditions.step * max(conditions.stretches, default=O_H_STRETCH)
+    corrections, stretch = _corrections(conditions), _stretch(conditions)
     # Without corrections the modes are spread, and go as high as the stiffest allows.
     angle = quiet_angle(stretch) if corrections else _HIGHEST_ANGLE
     top = min(max(1.05 * stretch, 0.2), _LOWEST_ANGLE if corrections else _SOFTEST_ANGLE)
@@ -102,4 +106,14 @@ def default_scheme(conditions: Conditions, spectrum: Spectrum) -> Filter:
     else:
         firm = decay = _FIRM_DECAY
         k_squared = _STABLE / max(spectrum.high, _LIQUID)
-    return Filter(math.sqrt(k_squared), corrections, weights, firm, decay)
+    return Damped(math.sqrt(k_squared), corrections, weights, firm, decay)
+
+
+def langevin_scheme(conditions: Conditions) -> Damped:
+    """Friction drags on the atoms at all frequencies, so it is the least that keeps x accurate."""
+    stretch = _stretch(conditions)
+    decay = _DECAY_IN_A_BOX if conditions.periodic else _DECAY_WITHOUT_A_BOX
+    decay *= min(stretch / _TUNED_STRETCH, 1.0) ** _DECAY_POWER
+    decay += _FRICTION_PER_COLLISION * conditions.collision_rate * conditions.step
+    k, firm = 2.0 * math.sin(0.5 * quiet_angle(stretch)), 0.5 * _FIRM_DECAY
+    return Damped(k, _corrections(conditions), np.zeros(0), firm, min(decay, firm))

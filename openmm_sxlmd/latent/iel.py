@@ -3,6 +3,8 @@
 With F = -dQ/dr and d = M rho(r, mu), the chain rule gives the forces F(mu) + d . dF/dx (x). F is
 quadratic in x wherever Q is, so a central difference over x +/- d yields that term exactly. To
 first order in the error of x, these are the forces at mu + d: after two Jacobi steps.
+For dipoles, the term of second order is under 1e-6 of the forces, and dropping it saves two passes
+of the dearest kind.
 """
 
 from typing import NamedTuple
@@ -17,9 +19,13 @@ class Corrected(NamedTuple):
     residual: Array  # at `dipoles`
 
 
-def evaluate_iel(surface: Surface, x: Array) -> Corrected:
+def evaluate_iel(surface: Surface, x: Array, exact: bool) -> Corrected:
     mobility, residual = surface.mobility, surface.residual(x)
     mu = x + mobility * residual
+    if not exact:
+        move = mobility * (residual - surface.product(mobility * residual))
+        energy, forces, left = surface.evaluate(mu + move)
+        return Corrected(Evaluation(energy, forces, residual), mu + move, move, left)
     at_mu = surface.evaluate(mu)
     move = mobility * at_mu.residual
     ahead, behind = surface.evaluate(x + move), surface.evaluate(x - move)

@@ -21,10 +21,11 @@ class Kind(IntEnum):
     FILTERED = 1
     PAPERS = 2
     FALLBACK = 3  # the paper's, because the System is beyond the preconditioner
+    LANGEVIN = 4  # Stochastic XLMD with the preconditioner
 
     @property
     def preconditioned(self) -> bool:
-        return self == Kind.FILTERED
+        return self in (Kind.FILTERED, Kind.LANGEVIN)
 
 
 class Outcome(NamedTuple):

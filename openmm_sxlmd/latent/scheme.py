@@ -21,6 +21,8 @@ _LARGEST_PHASE, _LONGEST_HEAVY_STEP = 1.42, 0.003  # rad, ps
 _CONSTRAINED_PHASE, _LONGEST_CONSTRAINED_STEP = 1.8, 0.004  # rad, ps
 _SLOWEST_HYDROGEN = 530.0  # rad/ps: any bond to an ordinary hydrogen is faster, but for S-H
 
+DEFAULT_TEMPERATURE = 1e-6  # kJ/mol, which is 1.2e-4 K
+_GENTLE_COLLISIONS = 2.0  # 1/ps
 _SAFETY = 0.95  # of the stability limit: the largest eigenvalue moves with the atoms
 _MARGIN = 1.05  # of the interval that the corrections cover, for the same reason
 # Corrections gather the modes of x into a narrow band, which must miss the harmonics of the O-H
@@ -48,6 +50,15 @@ class Options(NamedTuple):
     def filtered(self) -> bool:
         return self.method == "filtered"
 
+    @property
+    def automatic(self) -> bool:
+        """Whether a method was named alone, and so suits its motion to the System and the step."""
+        return self.method is not None and self == Options(method=self.method)
+
+    @property
+    def iel(self) -> bool:
+        return self.energy_form == "iel" or (self.automatic and not self.filtered)
+
 
 class Vibrations(NamedTuple):
     stretches: tuple[float, ...]  # rad/ps, the distinct frequencies of the bonds, falling
@@ -61,6 +72,7 @@ class Conditions(NamedTuple):
     molecular: bool  # whether the time scales and dipoles are those of real molecules
     stretches: tuple[float, ...] = ()  # these two as in `Vibrations`
     heavy_stretch: float | None = None
+    periodic: bool = True
 
 
 class Scheme(NamedTuple):
@@ -75,7 +87,7 @@ class Scheme(NamedTuple):
 def longest_step(options: Options, conditions: Conditions) -> float:
     """In ps, with `corrections` unset."""
     fastest = max(conditions.stretches, default=O_H_STRETCH)
-    if not options.filtered or fastest > _SLOWEST_HYDROGEN:
+    if not options.automatic or fastest > _SLOWEST_HYDROGEN:
         return LONGEST_STEP
     if conditions.heavy_stretch is None:
         return min(_LARGEST_PHASE / fastest, _LONGEST_HEAVY_STEP)
@@ -86,7 +98,7 @@ def longest_step(options: Options, conditions: Conditions) -> float:
 def _way_to_longer_steps(options: Options, conditions: Conditions) -> str:
     """Only what the script has not done yet."""
     longest, free = longest_step(Options(method="filtered"), conditions), conditions.heavy_stretch
-    ways = [] if options.filtered else ["For more than 2 fs, set no option of the dipoles. "]
+    ways = [] if options.automatic else ["For more than 2 fs, set no option of the dipoles. "]
     if max(conditions.stretches, default=O_H_STRETCH) > _SLOWEST_HYDROGEN:
         ways.append("For 3 fs, create the System with hydrogenMass=3*amu and rigidWater=False. ")
     elif free is not None and longest == _LARGEST_PHASE / free:
@@ -121,6 +133,12 @@ def check_step(options: Options, conditions: Conditions, moving: bool) -> None:
         )
 
 
+def needs_correction(conditions: Conditions) -> bool:
+    """Whether x itself is too far off to take the forces at it."""
+    short = conditions.step <= PLAIN_STEP * ROUNDING
+    return not (short and conditions.collision_rate <= _GENTLE_COLLISIONS)
+
+
 def _is_long(step: float) -> bool:
     return step > _MIDDLE_STEP * ROUNDING
 
@@ -134,9 +152,8 @@ def _default_coupling(corrections: int, step: float) -> float:
 
 
 def _default_corrections(options: Options, conditions: Conditions, interval: Spectrum) -> int:
-    if not conditions.molecular:
-        return 0
-    if conditions.step <= PLAIN_STEP * ROUNDING and conditions.collision_rate <= 2.0:
+    # A System that falls back from the filtered motion has modes too soft to go without.
+    if not (conditions.molecular and (needs_correction(conditions) or options.filtered)):
         return 0
     # The error of x grows as the square of its period.
     step = conditions.step

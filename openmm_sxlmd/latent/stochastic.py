@@ -18,13 +18,12 @@ from .iel import evaluate_iel
 from .linear import Spectrum, refine, solve, square
 from .model import Array, Evaluation, Surface
 from .motion import Motion, Outcome
-from .scheme import Conditions, Options, choose_scheme
+from .scheme import DEFAULT_TEMPERATURE, Conditions, Options, choose_scheme
 from .state import HISTORY, START_STEPS, LatentState, temperature_of
 from .thermostats import NIKLASSON, nose_hoover
 from .work import Gauge
 
 _NOSE_HOOVER_TIME = 0.1  # ps
-_DEFAULT_TEMPERATURE = 1e-6  # kJ/mol, which is 1.2e-4 K
 
 
 def _noise(state: LatentState, shape: tuple[int, ...]) -> Array:
@@ -69,8 +68,9 @@ class StochasticMotion(Motion):
         """The forces, and what drives x."""
         corrections, interval = self.scheme.corrections, self.scheme.interval
         refined = refine(self.surface, x, interval, corrections) if corrections else x
-        if self.options.energy_form == "iel":
-            evaluation, used, move, left = evaluate_iel(self.surface, refined)
+        if self.options.iel:
+            exact = not self.conditions.molecular
+            evaluation, used, move, left = evaluate_iel(self.surface, refined, exact)
             outcome = self._measured(state, used, evaluation._replace(residual=left))
             drive = self.surface.mobility * evaluation.residual
             # Jacobi steps leave the error in the modes that their last move shows.
@@ -103,12 +103,12 @@ class StochasticMotion(Motion):
     def _langevin(self, state: LatentState, y: Array) -> None:
         """Where Q has a maximum, noise would pump x. So AMOEBA's second set of dipoles has none."""
         given = self.options.temperature
-        variance = (_DEFAULT_TEMPERATURE if given is None else given) * self.surface.mobility
+        variance = (DEFAULT_TEMPERATURE if given is None else given) * self.surface.mobility
         noise = partial(_noise, state, y.shape[self.conditions.molecular :])
         baoab.Langevin(self.k, self.scheme.friction, np.maximum(variance, 0.0), noise)(y)
 
     def _nose_hoover(self, state: LatentState, y: Array) -> None:
-        target = self.options.temperature or state.natural_temperature or _DEFAULT_TEMPERATURE
+        target = self.options.temperature or state.natural_temperature or DEFAULT_TEMPERATURE
         thermal, chain = self.surface.mobility > 0, np.array(state.chain)
         freedoms, heat = int(thermal.sum()), temperature_of(y, self.surface.mobility) / target
         step = self.conditions.step / _NOSE_HOOVER_TIME

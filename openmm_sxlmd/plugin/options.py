@@ -28,7 +28,7 @@ def read_options(
     if method not in (None, *METHODS):
         raise ValueError(f"method must be one of {METHODS}, but is {method!r}.")
     given = auxFriction, auxCoupling, auxTemperature, auxThermostat, corrections, energyForm
-    if all(value is None for value in given):
+    if alone := all(value is None for value in given):
         method = method or "filtered"
     elif method == "filtered":
         raise ValueError(
@@ -50,6 +50,6 @@ def read_options(
         None if auxCoupling is None else number("auxCoupling", auxCoupling, zero=False),
         auxTemperature,
         None if corrections is None else whole("corrections", corrections, 0),
-        energyForm or ("iel" if method == "stochastic" else None),
+        energyForm or ("iel" if method == "stochastic" and not alone else None),
         method,
     )

@@ -122,22 +122,21 @@ def test_the_heat_of_a_thermostats_kicks_gets_none():
     assert not warnings_of(600, 2 * FS, strongly_coupled)
 
 
-@pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])
-def test_dipoles_too_stiff_for_the_preconditioner_take_the_papers_motion(step):
+@pytest.mark.parametrize(
+    ("step", "method"), [(0.5 * FS, "filtered"), (2 * FS, "filtered"), (FS, "stochastic")]
+)
+def test_dipoles_too_stiff_for_the_preconditioner_stay_within_a_percent(step, method):
     case = cases.beyond_the_filter()
-
-    def end_after_a_restart(**options):
-        context, integrator = running(case, step, **options)
+    context, integrator = running(case, step, method=method)
+    other, restarted = running(case, step, method=method)
+    with pytest.warns(RuntimeWarning, match="Stochastic XLMD moves them") as caught:
         integrator.step(8)
-        checkpoint = context.createCheckpoint()
-        context, integrator = running(case, step, **options)
-        context.loadCheckpoint(checkpoint)
-        integrator.step(8)
-        return cases.positions_of(context)
-
-    with pytest.warns(RuntimeWarning, match="Stochastic XLMD moves them"):
-        by_default = end_after_a_restart()
-    assert np.array_equal(by_default, end_after_a_restart(auxThermostat="langevin"))
+        other.loadCheckpoint(context.createCheckpoint())
+        errors = [integrator.step(25) or integrator.getDipoleError() for _ in range(16)]
+        restarted.step(400)
+    assert len(caught) == 2
+    assert max(errors) < 0.01
+    assert np.array_equal(cases.positions_of(other), cases.positions_of(context))
 
 
 def test_the_stretch_is_that_of_the_systems_own_bond():

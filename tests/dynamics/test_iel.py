@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from cases import dipole_error_from_stock, driver_of, running
 
+from openmm_sxlmd.amoeba.multipoles.sites import FIELD, FORCES, PRODUCT
 from openmm_sxlmd.latent.iel import evaluate_iel
 
 
@@ -14,7 +15,7 @@ def test_the_forces_are_the_gradient_of_the_energy_at_mu(make):
     surface = cases.surface_of(case)
     exact = surface.solve(np.zeros(surface.mobility.shape))
     x = exact + 0.5 * exact.std() * random.standard_normal(exact.shape)
-    found = evaluate_iel(surface, x)
+    found = evaluate_iel(surface, x, exact=True)
     two_jacobi_steps = surface.evaluate(found.dipoles)
     assert cases.error(found.residual, two_jacobi_steps.residual) < 1e-9
 
@@ -28,6 +29,20 @@ def test_the_forces_are_the_gradient_of_the_energy_at_mu(make):
     )
     assert -np.vdot(found.evaluation.forces, direction) == pytest.approx(slope, rel=1e-5)
     assert -np.vdot(two_jacobi_steps.forces, direction) != pytest.approx(slope, rel=1e-3)
+
+
+def test_a_step_takes_three_passes_and_gives_the_exact_forms_forces():
+    _context, integrator = running(cases.water(), method="stochastic")
+    integrator.step(200)
+    driver = driver_of(integrator)
+    surface, x = driver.mover.motion.surface, driver.run.past(1)
+    short, exact = (evaluate_iel(surface, x, exact) for exact in (False, True))
+    assert cases.error(short.dipoles, exact.dipoles) < 1e-12
+    assert cases.error(short.dipoles, driver.run.used) < 1e-12
+    assert cases.error(short.evaluation.forces, exact.evaluation.forces) < 2e-6
+    surface.passes.clear()
+    integrator.step(10)
+    assert surface.passes == {FIELD: 10, PRODUCT: 10, FORCES: 10}
 
 
 def test_the_reported_dipoles_and_the_watchdog_follow_the_forces():

@@ -29,7 +29,7 @@ def end_of(step, make=sx.SXLMDIntegrator, **options):
         (0.5 * FS, {"method": "stochastic"}, PAPERS),
         (0.5 * FS, {"method": "stochastic", "auxFriction": 0.01}, PAPERS | {"auxFriction": 0.01}),
         (0.5 * FS, {"method": "stochastic", "energyForm": "plain"}, {"auxFriction": 1e-5}),
-        (2 * FS, {"method": "stochastic"}, {"energyForm": "iel"}),
+        (2 * FS, {"method": "stochastic", "auxThermostat": "langevin"}, {"energyForm": "iel"}),
         (2 * FS, {"method": "filtered"}, {}),
     ],
 )

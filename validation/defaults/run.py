@@ -1,9 +1,9 @@
-"""The heating and the dipole error of the integrators when no option is set.
+"""The heating and the dipole error of the integrators when no option but the method is set.
 
     python validation/defaults/run.py --dhfr dhfr.pdb.gz
 
 Each finished row goes into summary.json beside this file, and a second call runs the rows that are
-missing there. All take about half an hour on one core. Without --dhfr, its rows are left out.
+missing there. All take about an hour on one core. Without --dhfr, its rows are left out.
 """
 
 import argparse
@@ -17,7 +17,6 @@ import openmm
 
 import systems
 from openmm_sxlmd import SXLMDIntegrator, SXLMDLangevinIntegrator
-from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT, masses_of, plain
 from openmm_sxlmd.studies.drift.fit import fit_trend
 from openmm_sxlmd.studies.heavy_hydrogens import repartition
@@ -35,34 +34,43 @@ class Row(NamedTuple):
     friction_per_ps: float = 0.0  # zero for constant energy
     hbonds: bool = False
     plain_script: bool = False  # with the Ewald sum that OpenMM derives, and so the steps' own mesh
+    method: str = "filtered"
+    feedback_held: bool = False  # only then does the gauge of the work judge the filtered motion
 
 
-ROWS = [
+CASES = [
     Row("water", 2, 16, plain_script=True),
+    Row("bare villin", 2, 12),
+    Row("implicit villin", 2, 12),
     Row("salt water", 2, 12, plain_script=True),
+    Row("water", 3, 12, 3),
+    Row("water", 4, 16, 3, hbonds=True),
+    Row("bare villin", 1, 12),
+    Row("bare villin", 3, 9, 3),
+    Row("bare villin", 4, 12, 3, hbonds=True),
     Row("solvated villin", 2, 3, plain_script=True),
     Row("DHFR", 2, 2.4, plain_script=True),
     Row("DHFR", 4, 12, 3, hbonds=True, plain_script=True),
-    Row("bare villin", 2, 12),
-    Row("salt water", 2, 12),
-    Row("solvated villin", 2, 3),
-    Row("peptide", 2, 60),
-    Row("water", 2, 16),
-    Row("water", 3, 12, 3),
+]
+WARM = [
+    Row("water", 1, 3, None, 1, plain_script=True),
+    Row("water", 2, 6, None, 1, plain_script=True),
+    Row("water", 3, 6, 3, 1, plain_script=True),
+    Row("salt water", 2, 4, None, 1, plain_script=True),
+    Row("bare villin", 2, 8, None, 1),
+    Row("implicit villin", 2, 4, None, 1),
+]
+ROWS = [
+    *(row._replace(method="stochastic") for row in WARM + CASES),
+    *(row._replace(feedback_held=True, length_ps=row.length_ps / 2) for row in CASES),
+    *CASES,
+    Row("water", 0.5, 12),
+    Row("solvated villin", 0.5, 0.75),
+    Row("bare villin", 0.5, 10),
     Row("water", 2, 1, None, 1),
     Row("water", 3, 1.5, 3, 1),
-    Row("DHFR", 2, 1.2),
-    Row("DHFR", 3, 1.8, 3),
     Row("DHFR", 2, 0.1, None, 1),
     Row("DHFR", 3, 0.15, 3, 1),
-    Row("water", 4, 16, 3, hbonds=True),
-    Row("bare villin", 4, 12, 3, hbonds=True),
-    Row("water", 0.5, 12),
-    Row("bare villin", 0.5, 10),
-    Row("bare villin", 1, 12),
-    Row("solvated villin", 0.5, 0.75),
-    Row("solvated villin", 1, 1.2),
-    Row("bare villin", 3, 9, 3),
 ]
 
 
@@ -101,9 +109,10 @@ def started(row: Row, system: openmm.System, start: np.ndarray) -> tuple[openmm.
         if row.plain_script and isinstance(force, openmm.AmoebaMultipoleForce):
             force.setPMEParameters(0, 0, 0, 0)
     if row.friction_per_ps:
-        integrator = SXLMDLangevinIntegrator(system, TEMPERATURE, row.friction_per_ps, step)
+        bath = TEMPERATURE, row.friction_per_ps
+        integrator = SXLMDLangevinIntegrator(system, *bath, step, method=row.method)
     else:
-        integrator = SXLMDIntegrator(system, step)
+        integrator = SXLMDIntegrator(system, step, method=row.method)
     integrator.setRandomNumberSeed(SEED)
     context = context_of(system, integrator)
     context.setPositions(start[0])
@@ -111,6 +120,8 @@ def started(row: Row, system: openmm.System, start: np.ndarray) -> tuple[openmm.
     if row.hbonds:
         context.applyConstraints(1e-6)
         context.applyVelocityConstraints(1e-6)
+    if row.feedback_held:
+        integrator._hold_feedback()
     integrator.step(SETTLING_STEPS)
     return context, integrator
 
@@ -122,13 +133,12 @@ def heating(series: list[float], interval: float, capacity: float) -> dict[str, 
 
 def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any]:
     context, integrator = started(row, system, start)
-    driver = stepper_of(context)
     step, steps = 1e-3 * row.step_fs, round(1e3 * row.length_ps / row.step_fs)
-    block, stride = steps // BLOCKS, max(10, steps // 1000)
+    block, stride = steps // BLOCKS, max(10, steps // 400)
     works, energies, kinetic, errors = [], [], [], []
     for n in range(1, steps + 1):
         integrator.step(1)
-        works.append(driver.outcome.sizes.work)
+        works.append(integrator._last_work())
         if n % stride == 0:
             state = context.getState(energy=True)
             kinetic.append(plain(state.getKineticEnergy()))
@@ -138,12 +148,12 @@ def measure(row: Row, system: openmm.System, start: np.ndarray) -> dict[str, Any
     capacity = (3 * system.getNumParticles() - system.getNumConstraints()) * GAS_CONSTANT
     result = {
         "atoms": system.getNumParticles(),
-        "corrections": driver.mover.motion.scheme.corrections,
         "temperature_K": 2.0 * np.mean(kinetic) / capacity,
         "dipole_error_percent": {"mean": np.mean(errors), "largest": max(errors)},
     }
-    if not row.friction_per_ps:
+    if row.feedback_held or integrator._feedback() is None:
         result["work"] = heating(np.cumsum(works)[block - 1 :: block], block * step, capacity)
+    if not row.friction_per_ps:
         result["total_energy"] = heating(energies, stride * step, capacity)
     return result
 

@@ -61,17 +61,16 @@ MODELS = {
     "salt water": (salt_water, "amoeba2018.xml"),
     "solvated villin": (solvated_villin, "amoeba2018.xml"),
     "bare villin": (bare_villin, "amoeba2018.xml"),
+    "implicit villin": (bare_villin, "amoeba2018.xml", "amoeba2018_gk.xml"),
     "peptide": (peptide, "amoeba2018.xml"),
 }
 
 
 def build(name: str, dhfr: Path | None = None) -> tuple[openmm.System, Any]:
     """A stock System and its positions."""
-    make, force_field = (
-        (partial(from_file, dhfr), "amoeba2018.xml") if name == "DHFR" else MODELS[name]
-    )
+    make, *files = (partial(from_file, dhfr), "amoeba2018.xml") if name == "DHFR" else MODELS[name]
     model = make()
-    return study_system(app.ForceField(force_field), model.topology), model.positions
+    return study_system(app.ForceField(*files), model.topology), model.positions
 
 
 def constrain_hydrogens(system: openmm.System) -> None:

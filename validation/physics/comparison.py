@@ -1,4 +1,4 @@
-"""Block averages of every property, each method's shift from SCF, and the plot."""
+"""The mean of every property over the replicas, each method's shift from SCF, and the plot."""
 
 from typing import Any
 
@@ -8,16 +8,14 @@ import trajectories
 import water_properties as measure
 from matplotlib.figure import Figure
 from openmm import unit
-from trajectories import Chunk
+from trajectories import METHODS, Chunk
 
-from openmm_sxlmd.studies.drift.methods import COLORS, METHODS
 from openmm_sxlmd.studies.drift.summary import BOLTZMANN
 from openmm_sxlmd.studies.structures import Structure
 
-BLOCKS = 10
+REPLICAS = 4
 DISCARDED_PS = 5
-# Each is compared with SCF at the same step, and with the same inner steps.
-REFERENCES = {"sxlmd": "scf", "sxlmd-2fs": "scf-2fs"}
+COLORS = {"scf": "#222222", "filtered": "#d62728", "stochastic": "#1f77b4"}
 LABELS = {
     "temperature_K": "Temperature (K)",
     "potential_kcal_mol": "Potential energy (kcal/mol per water)",
@@ -38,26 +36,26 @@ _PLOTTED = (
 )
 
 
-def analyze(chunks: list[Chunk], water: Structure) -> tuple[dict, dict]:
-    """Each property's mean and standard error over equal blocks, and the mean curves."""
-    size = (len(chunks) - DISCARDED_PS) // BLOCKS
-    kept = chunks[-size * BLOCKS :]
-    blocks = [_block(kept[i * size : (i + 1) * size], water) for i in range(BLOCKS)]
+def analyze(runs: list[list[Chunk]], water: Structure) -> tuple[dict, dict]:
+    """Each property's mean and standard error over the replicas, and the mean curves."""
+    length = min(map(len, runs))
+    numbers, curves = zip(*(_replica(run[DISCARDED_PS:length], water) for run in runs), strict=True)
     properties = {}
-    for key in blocks[0][0]:
-        values = np.array([numbers[key] for numbers, _ in blocks])
-        properties[key] = {"mean": values.mean(), "error": values.std(ddof=1) / np.sqrt(BLOCKS)}
-    curves = {key: np.mean([block[1][key] for block in blocks], axis=0) for key in blocks[0][1]}
-    return {"length_ps": len(chunks), "block_ps": size, "properties": properties}, curves
+    for key in numbers[0]:
+        values = [each[key] for each in numbers]
+        error = np.std(values, ddof=1) / np.sqrt(len(values))
+        properties[key] = {"mean": np.mean(values), "error": error, "replicas": values}
+    means = {key: np.mean([each[key] for each in curves], axis=0) for key in curves[0]}
+    return {"length_ps": length, "properties": properties}, means
 
 
 def add_shifts(methods: dict[str, dict]) -> None:
     """Give every property of the other methods its difference from SCF's, with that one's error."""
     for name, result in methods.items():
-        if REFERENCES.get(name) not in methods:
+        if name == "scf" or "scf" not in methods:
             continue
         for key, value in result["properties"].items():
-            reference = methods[REFERENCES[name]]["properties"][key]
+            reference = methods["scf"]["properties"][key]
             value["shift"] = value["mean"] - reference["mean"]
             value["shift_error"] = np.hypot(value["error"], reference["error"])
 
@@ -69,7 +67,7 @@ def comparison_figure(results: dict[str, dict], curves: dict[str, dict]) -> Figu
     rdf_axes, band_axes = top.subplots(1, 2)
     for name, curve in curves.items():
         style: dict[str, Any] = {"color": COLORS[name], "linewidth": 1.1}
-        rdf_axes.plot(*curve["rdf"], label=METHODS[name].label, **style)
+        rdf_axes.plot(*curve["rdf"], label=METHODS[name], **style)
         band_axes.plot(*curve["spectrum"], **style)
     rdf_axes.set(xlabel="O-O distance (angstrom)", ylabel="g(r)")
     band_axes.set(xlabel="Wavenumber (1/cm)", ylabel="Spectrum of O-H bond velocities", yticks=[])
@@ -84,7 +82,7 @@ def comparison_figure(results: dict[str, dict], curves: dict[str, dict]) -> Figu
     return figure
 
 
-def _block(chunks: list[Chunk], water: Structure) -> tuple[dict, dict]:
+def _replica(chunks: list[Chunk], water: Structure) -> tuple[dict, dict]:
     def joined(key: str) -> np.ndarray:
         return np.concatenate([chunk[key] for chunk in chunks])
 

@@ -1,7 +1,7 @@
-"""Compare the liquid that the filtered motion gives at 0.5 and 2 fs with that of converged SCF.
+"""Compare the liquid that each method gives at 2 fs with that of converged SCF.
 
-Each method has one run at 298 K and 1 bar. The same command resumes after an interruption, and a
-greater --length extends the runs. Several commands with other --methods may run side by side.
+Each method has four replicas at 298 K and 1 bar. The same command resumes after an interruption,
+and a greater --length extends the runs. Several commands with other --methods may run side by side.
 Whichever ends last analyzes every run in --work, and `--length 0` only analyzes.
 """
 
@@ -13,14 +13,14 @@ from pathlib import Path
 import comparison
 import openmm
 import trajectories
-from trajectories import Run
+from trajectories import METHODS, Run
 
 from openmm_sxlmd import __version__
 from openmm_sxlmd.latent.model import ConvergenceError
 from openmm_sxlmd.studies.output import write_json, write_png
 from openmm_sxlmd.studies.structures import Structure
 
-METHODS = ("scf", "sxlmd", "scf-2fs", "sxlmd-2fs")
+REPLICAS = range(1, comparison.REPLICAS + 1)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -39,13 +39,13 @@ def report(work: Path, out: Path, water: Structure) -> None:
     """Write summary.json and physics.png from every run that is long enough, and print them."""
     results: dict[str, dict] = {}
     curves = {}
-    needed = comparison.DISCARDED_PS + comparison.BLOCKS
+    needed = comparison.DISCARDED_PS + 10
     for method in METHODS:
-        chunks = trajectories.load_chunks(Run(method), work, water)
-        if len(chunks) < needed:
-            print(f"{method} is left out: {len(chunks)} ps of {needed}")
+        runs = [trajectories.load_chunks(Run(method, n), work, water) for n in REPLICAS]
+        if (length := min(map(len, runs))) < needed:
+            print(f"{method} is left out: {length} ps of {needed}")
             continue
-        results[method], curves[method] = comparison.analyze(chunks, water)
+        results[method], curves[method] = comparison.analyze(runs, water)
     if not results:
         return
     comparison.add_shifts(results)
@@ -59,8 +59,7 @@ def report(work: Path, out: Path, water: Structure) -> None:
         "system": water.name,
         "temperature_K": trajectories.TEMPERATURE,
         "pressure_bar": trajectories.PRESSURE,
-        "seed": trajectories.SEED,
-        "blocks": comparison.BLOCKS,
+        "step_fs": trajectories.STEP_FS,
         "versions": {
             "openmm-sxlmd": __version__,
             "mdtraj": version("mdtraj"),
@@ -76,7 +75,8 @@ def main() -> None:
     args = parse_arguments()
     water = trajectories.water_box(args.waters)
     for method in args.methods if args.length > 0 else ():
-        trajectories.extend(Run(method), args.work, water, args.length, args.threads)
+        for replica in REPLICAS:
+            trajectories.extend(Run(method, replica), args.work, water, args.length, args.threads)
     report(args.work, args.out, water)
 
 

@@ -15,7 +15,6 @@ from openmm import app, unit
 from tqdm import tqdm
 
 from openmm_sxlmd import SXLMDLangevinIntegrator, convertSystem, getTotalDipoles
-from openmm_sxlmd.studies.drift.methods import METHODS, PLAIN_STEP_FS
 from openmm_sxlmd.studies.hydration.solvent import add_waters, edge_for, surround, vdw_cutoff_for
 from openmm_sxlmd.studies.output import write_bytes
 from openmm_sxlmd.studies.runner.records import derived_seed
@@ -23,8 +22,9 @@ from openmm_sxlmd.studies.runner.segments import minimize, thermal_velocities
 from openmm_sxlmd.studies.structures import Structure
 from openmm_sxlmd.studies.systems import water_system
 
-FORMAT = 2
-SEED = 1
+FORMAT = 3
+STEP_FS, INNER_STEPS = 2.0, 4
+METHODS = {"scf": "SCF", "filtered": "Filtered XLMD", "stochastic": "Stochastic XLMD"}
 TEMPERATURE = 298.0  # K
 PRESSURE = 1.0  # bar
 FRICTION = 1.0  # 1/ps
@@ -42,15 +42,14 @@ Chunk = dict[str, Any]
 
 
 class Run(NamedTuple):
-    """One of "scf", "sxlmd", "scf-2fs" and "sxlmd-2fs"."""
-
     method: str
+    replica: int
 
     def steps(self, femtoseconds: float) -> int:
-        return round(femtoseconds / METHODS[self.method].step_fs)
+        return round(femtoseconds / STEP_FS)
 
     def folder(self, work: Path) -> Path:
-        return work / self.method
+        return work / f"{self.method}-{self.replica}"
 
 
 def water_box(waters: int) -> Structure:
@@ -94,7 +93,7 @@ def _extend_locked(
     done = len(chunks)
     if done >= length:
         return
-    context = _context(run, water, threads, derived_seed(SEED, done))
+    context = _context(run, water, threads, derived_seed(run.replica, done))
     if chunks:
         context.setState(openmm.XmlSerializer.deserialize(chunks[-1]["state"].tobytes().decode()))
     else:
@@ -114,23 +113,14 @@ def _context(run: Run, water: Structure, threads: int | None, seed: int) -> open
     barostat = openmm.MonteCarloBarostat(PRESSURE, TEMPERATURE, run.steps(BAROSTAT_FS))
     barostat.setRandomNumberSeed(seed)
     system.addForce(barostat)
-    method = METHODS[run.method]
-    bath = (
-        TEMPERATURE * unit.kelvin,
-        FRICTION / unit.picosecond,
-        method.step_fs * unit.femtosecond,
-    )
-    inner_steps = round(method.step_fs / PLAIN_STEP_FS)
-    split = method.options is None and inner_steps > 1
-    for force in system.getForces() if split else ():
-        force.setForceGroup(0 if isinstance(force, _NONBONDED) else 1)
+    bath = TEMPERATURE * unit.kelvin, FRICTION / unit.picosecond, STEP_FS * unit.femtosecond
     convertSystem(system, threads=threads, inPlace=True)
-    if split:  # the same time splitting as ours, in OpenMM's own integrator
-        integrator = openmm.MTSLangevinIntegrator(*bath, [(0, 1), (1, inner_steps)])
-    elif method.options is None:
-        integrator = openmm.LangevinMiddleIntegrator(*bath)
+    if run.method == "scf":  # the same time splitting as ours, in OpenMM's own integrator
+        for force in system.getForces():
+            force.setForceGroup(0 if isinstance(force, _NONBONDED) else 1)
+        integrator = openmm.MTSLangevinIntegrator(*bath, [(0, 1), (1, INNER_STEPS)])
     else:
-        integrator = SXLMDLangevinIntegrator(system, *bath)
+        integrator = SXLMDLangevinIntegrator(system, *bath, method=run.method)
     integrator.setRandomNumberSeed(seed)
     properties = {} if threads is None else {"Threads": str(threads)}
     context = openmm.Context(
@@ -138,7 +128,7 @@ def _context(run: Run, water: Structure, threads: int | None, seed: int) -> open
     )
     context.setPositions(water.positions)
     masses = [system.getParticleMass(i) / unit.dalton for i in range(len(water.positions))]
-    context.setVelocities(thermal_velocities(np.array(masses), TEMPERATURE, SEED))
+    context.setVelocities(thermal_velocities(np.array(masses), TEMPERATURE, run.replica))
     return context
 
 

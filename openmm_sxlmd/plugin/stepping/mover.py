@@ -5,17 +5,21 @@ from typing import Any
 from ...amoeba.multipoles.mesh_choice import choose_meshes
 from ...latent.choice import measure_for, motion_of
 from ...latent.continuity import Bend
+from ...latent.linear import measure_spectrum
 from ...latent.motion import Kind, Motion, Outcome
 from ...latent.predictor import Solution
 from ...latent.scheme import Options
+from ...latent.state import START_STEPS
 from ..forces.engine import Engine
 from ..forces.evaluation import Request, Result, Share
 from ..forces.parts import Latent
 from .following import follow_atoms, follow_tuning
 from .plan import Plan
 from .run_state import RunState
+from .watchdog import estimated_error
 
 _MOST_STRAIN = 0.03  # of an edge of the box, before the meshes are chosen again
+_MOST_FALLBACK_ERROR = 0.004  # by the estimate, which may be half of the truth
 _CHECK_INTERVAL = 100  # steps between two looks at the structure
 
 
@@ -69,6 +73,11 @@ class Mover:
             self.outcome = outcome = (
                 motion.begin_from(run, *given) if given else motion.advance(run)
             )
+            strays = run.kind == Kind.FALLBACK and run.age > START_STEPS
+            if strays and not estimated_error(outcome) < _MOST_FALLBACK_ERROR:
+                # Such a System's spectrum wanders: measure it again, and solve this step instead.
+                (run.low, run.high), run.age, run.step = measure_spectrum(surface), 0, run.step - 1
+                return self._advance(run, part, plan)
             energy, forces = float("nan"), outcome.forces  # no step needs the energy
         part.predictor.solutions = [Solution(run.past_positions(1), run.box, run.used)]
         return energy, forces

@@ -36,7 +36,8 @@ class Plan(NamedTuple):
 def make_plan(inputs: Inputs, engine: Engine, settings: IntegratorSettings) -> Plan:
     latent: Any = engine.latent
     options, vibrations = settings.options, engine.vibrations
-    conditions = Conditions(inputs.step, inputs.collision_rate, latent.molecular, *vibrations[:2])
+    system = latent.molecular, *vibrations[:2], latent.periodic
+    conditions = Conditions(inputs.step, inputs.collision_rate, *system)
     if latent.molecular:
         check_step(options, conditions, latent.can_move)
     cutoffs = {p.role: p.neighbors.cutoff for p in engine.slow_parts(-1) if p.neighbors}

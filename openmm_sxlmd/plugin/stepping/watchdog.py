@@ -7,6 +7,7 @@ import numpy as np
 
 from ...latent.motion import Kind, Motion, Outcome
 from ...latent.state import START_STEPS
+from ...latent.stochastic import StochasticMotion
 from ...latent.work import WorkMeter
 from ..units import DEBYE, GAS_CONSTANT
 from .run_state import RunState
@@ -20,10 +21,17 @@ _DRAIN = 0.01  # K/ps
 # does no harm while it shifts the temperature of the atoms by less than this.
 _TEMPERATURE_SHIFT = 0.1  # K
 _FALLBACK = (
-    "The induced dipoles of this System are coupled too strongly for filtered XLMD, so "
-    "Stochastic XLMD moves them instead. Check getDipoleError(). If a close contact is "
-    "the cause, minimize the energy first."
+    "The induced dipoles of this System are coupled too strongly for the preconditioner, so "
+    "Stochastic XLMD moves them without it, in more passes. If a close contact is the cause, "
+    "minimize the energy first."
 )
+
+
+def estimated_error(outcome: Outcome) -> float:
+    """Of the dipoles behind a step's forces, over their size."""
+    errors, size, *_ = outcome.sizes
+    scale = max(size, outcome.drive.shape[1] * SMALLEST_SCALE**2)
+    return math.sqrt(errors / scale) / outcome.stiffness
 
 
 class Watchdog:
@@ -47,8 +55,7 @@ class Watchdog:
                     f"The latent variable ran away at step {step}. Lower auxCoupling."
                 )
             return
-        relative = math.sqrt(errors / max(size, drive.shape[1] * SMALLEST_SCALE**2))
-        relative /= outcome.stiffness
+        relative = estimated_error(outcome)
         # A sum of squares under the limit spares the search for the largest entry.
         too_wrong = errors > _WORST_ERROR**2 and _peak(drive) > _WORST_ERROR
         too_large = size > _LARGEST_DIPOLE**2 and _peak(dipoles) > _LARGEST_DIPOLE
@@ -97,7 +104,7 @@ class Watchdog:
 
 def _work_warning(motion: Motion, rate: float) -> str:
     """`rate` is in K/ns, and positive for heating."""
-    if motion.options.filtered:
+    if motion.options.automatic and not isinstance(motion, StochasticMotion):
         remedy = "Shorten the step, or lower the System's ewaldErrorTolerance if it is coarse."
     else:
         remedy = (
