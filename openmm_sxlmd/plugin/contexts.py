@@ -1,6 +1,7 @@
 """Making, stepping and minimizing a Context. `openmm_internals.py` lists the wrapped methods."""
 
 import operator
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, repeat
@@ -31,6 +32,7 @@ from .stepping.stream import CARRIERS
 Stock = Callable[..., Any]
 _reinitialize = unwrapped(mm.Context, "reinitialize")
 PARAMETERS = dict.fromkeys((SETTINGS, *CARRIERS), 0.0) | released.PARAMETERS
+_DERIVATIVE = re.compile(r"deriv\s*\(\s*energy\d*\s*,\s*(\w+)")
 _NOT_ITS_SYSTEM = (
     "This openmm_sxlmd integrator belongs to no Context of a converted System. Make the Context or "
     "Simulation from the System that the integrator was given, or make a new integrator."
@@ -76,6 +78,17 @@ def _attach(context: Any, engine: Engine, keep_stream: bool = False) -> None:
     attach_steppers(context, engine, keep_stream)
 
 
+def _refuse_derivatives(integrator: Any, names: set[str]) -> None:
+    """Inside a CustomIntegrator's program, ours would be zero."""
+    for each in all_within(integrator):
+        for n in range(each.getNumComputations() if isinstance(each, mm.CustomIntegrator) else 0):
+            for name in names & set(_DERIVATIVE.findall(each.getComputationStep(n)[2])):
+                raise mm.OpenMMException(
+                    f"A CustomIntegrator cannot take deriv(energy, {name}) of AMOEBA. Read it "
+                    f"between steps, from getState(getParameterDerivatives=True)."
+                )
+
+
 @wraps("make context")
 def _make_context(stock: Stock, self: Any, *arguments: Any) -> None:
     if len(arguments) < 2 or not is_ours(arguments[0]):
@@ -86,6 +99,7 @@ def _make_context(stock: Stock, self: Any, *arguments: Any) -> None:
     system, integrator, *rest = arguments
     released.upgrade_integrator(integrator)  # in case it was loaded before this package was
     engine = _new_engine(system)
+    _refuse_derivatives(integrator, engine.tuned_parameters())
     private = PrivateSystem(system, engine.forces_for_context(PARAMETERS))
     with signals_deferred():
         stock(self, private.system, integrator, *rest)

@@ -205,6 +205,7 @@ WRAPS = {
     "make context": Wrap(("Context.__init__",), "the kernels stand in for the stock forces"),
     "reinitialize": Wrap(("Context.reinitialize",), "it reads the System anew"),
     "get state": Wrap(("Context.getState",), "a leapfrog's kinetic energy needs half a kick"),
+    "slopes": Wrap(("State.getEnergyParameterDerivatives",), "a PythonForce cannot give any"),
     "draw velocities": Wrap(
         ("Context.setVelocitiesToTemperature",), "a leapfrog's velocities lack half a kick"
     ),

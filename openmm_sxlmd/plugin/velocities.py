@@ -22,7 +22,6 @@ from .stepping.step import Stepper
 from .stepping.steppers import stepper_of, steppers_of
 
 _SHARP_TURN = 0.25  # the change of the velocities over their size
-_ENERGY = ("energy", "getEnergy")  # the fourth and the thirteenth argument of getState
 
 
 def _leapfrog_of(context: Any, integrator: Any = None) -> tuple[Stepper | None, float]:
@@ -33,18 +32,7 @@ def _leapfrog_of(context: Any, integrator: Any = None) -> tuple[Stepper | None, 
     return stepper, 0.5 * splitting.dt if splitting.inner_steps == 1 else 0.0
 
 
-@wraps("get state")
-def _get_state(stock: Stock, self: Any, *arguments: Any, **keywords: Any) -> Any:
-    engine = engine_of(self)
-    if engine is None or engine.caller.answer is not None:
-        return stock(self, *arguments, **keywords)
-    with evaluating(engine):
-        if any(arguments[3:4] + arguments[12:13]) or any(map(keywords.get, _ENERGY)):
-            _shift_kinetic_energy(self, engine)
-        return stock(self, *arguments, **keywords)
-
-
-def _shift_kinetic_energy(context: Any, engine: Engine) -> None:
+def shift_kinetic_energy(context: Any, engine: Engine) -> None:
     """As `VerletIntegrator` does, report it at the time of the positions."""
     stepper, behind = _leapfrog_of(context)
     if stepper is None:

@@ -2,15 +2,23 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import openmm as mm
 
 from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...amoeba.vdw.force import VanDerWaals, VdwParameters
+from ..openmm_internals import NOT_ALCHEMICAL
 from .evaluation import ContextParameters, Request, Share
 from .parts import Hardware, Part, read_lambda
 
 LAMBDA = mm.AmoebaVdwForce.Lambda()
+_SHIFT = 1e-5  # of the lambda; in double precision, the slope is then right to about 1e-8
+
+
+def is_alchemical(force: Any) -> bool:
+    return isinstance(force, mm.AmoebaVdwForce) and force.getAlchemicalMethod() != NOT_ALCHEMICAL
 
 
 class Dispersion(Part):
@@ -41,6 +49,20 @@ class Dispersion(Part):
         if (value := read_lambda(parameters, LAMBDA)) != self.tuning[0]:
             self.kernels.set_lambda(value)
             self.tuning = (value,)
+
+    @cached_property
+    def _precise(self) -> VanDerWaals:
+        return VanDerWaals(self.parameters, np.float64, self.hardware.resolved()[1])
+
+    def slopes(self, request: Request) -> dict[str, float]:
+        """By a central difference, for which the softened energy goes on smoothly past 0 and 1."""
+        if self.parameters.alchemical is None:
+            return {LAMBDA: 0.0}
+        energies = []
+        for shift in (_SHIFT, -_SHIFT):
+            self._precise.set_lambda(request.parameters[LAMBDA] + shift)
+            energies.append(self._precise.evaluate(request.positions, request.box)[0])
+        return {LAMBDA: (energies[0] - energies[1]) / (2.0 * _SHIFT)}
 
     def _start(self, request: Request) -> Callable[[], Share]:
         self.kernels.start(request.positions, request.box)

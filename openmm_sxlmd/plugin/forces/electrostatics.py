@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...amoeba.multipoles.sites import COULOMB
 from ...amoeba.multipoles.surface import MultipoleParameters
 from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
@@ -78,11 +79,13 @@ class Electrostatics(Latent):
     def surface(self) -> Polarization:
         return self._new_surface(self.parameters, self.variant)
 
-    def probe(self) -> Polarization:
-        """The same multipoles, with every atom polarizable: the kernels give no field at others."""
+    def probe(self, request: Request, more: Array | float = 0.0, applied: bool = False) -> Any:
+        """With `more` multipoles, and all atoms polarizable: only those are given a field."""
         now = self.surface.parameters
         polarizabilities = np.where(now.polarizabilities > 0, now.polarizabilities, 1.0)
-        self._probe.set_strengths(now.multipoles, polarizabilities)
+        self._probe.set_strengths(now.multipoles + more, polarizabilities)
+        self._probe.field = self.surface.field if applied else None
+        self._probe.move(request.positions, request.box)
         return self._probe
 
     @cached_property
@@ -130,6 +133,32 @@ class Electrostatics(Latent):
         super()._place(request)
         if request.checked:
             self._warnings.check(request.positions, request.box, self.surface.neighbors.builds)
+
+    def slopes(self, request: Request) -> dict[str, float]:
+        """The energy is stationary in the converged dipoles x, so they may be held fixed."""
+        names = [name for name in (LAMBDA, *FIELD) if name in self.defaults]
+        if names and self.variant.coefficients:
+            raise ValueError(
+                f"dU/d{names[0]} is not available with extrapolated polarization. Use mutual or "
+                f"direct polarization, or take differences of the energy."
+            )
+        found, x = dict[str, float](), self.solution(request) if names else np.zeros(0)
+        if FIELD[0] in names:
+            charges, surface = self.surface.parameters.multipoles[:, 0], self.surface
+            dipole = charges @ request.positions + (surface.permanent_dipoles() + x[0]).sum(axis=0)
+            found |= zip(FIELD, (-dipole).tolist(), strict=True)
+        return found | ({LAMBDA: self._lambda_slope(request, x)} if LAMBDA in names else {})
+
+    def _lambda_slope(self, request: Request, x: Array) -> float:
+        chosen = np.isin(np.arange(self.shape[1]), self.alchemical_atoms)[:, None]
+        # The energy is quadratic in the multipoles, so this difference is exact.
+        whole = chosen * self.parameters.multipoles
+        above, below = (self.probe(request, s * whole, True).evaluate(x).energy for s in (1, -1))
+        # A polarizability gains E_d . E_p / 2, which is (E_s^2 - E_t^2) / 2 even where x is zero.
+        probe, own = self.probe(request, applied=True), 0.0 * x if self.parameters.direct else x
+        squares = ((probe.residual(own) + own / probe.mobility) ** 2).sum(axis=2)
+        alpha = chosen[:, 0] * self.parameters.polarizabilities / COULOMB
+        return 0.5 * float(above - below - alpha @ (squares[0] - squares[1:].sum(axis=0)))
 
     def _solve(self, guess: Array) -> Array:
         return self.surface.solve(guess, self.tolerance)

@@ -14,10 +14,11 @@ from ..openmm_internals import address, box_of, get_state, vectors_of
 from ..units import masses_of, plain
 from . import dispersion, electrostatics
 from .callback import Caller, StandIn
+from .dispersion import is_alchemical
 from .evaluation import ContextParameters, Request, Result
 from .fixed_geometry import fixed_geometry_of
 from .molecules import molecule_keeper
-from .parts import Hardware, Latent, Part
+from .parts import LATENT_MARK, Hardware, Latent, Part
 
 # These change the state between steps, and exert no force.
 _FORCELESS = (
@@ -199,7 +200,24 @@ class Engine:
         finally:
             for finish in pending:
                 finish()
-        return Result(sum(energy for energy, _ in shares), [forces for _, forces in shares])
+        result = Result(sum(energy for energy, _ in shares), [forces for _, forces in shares])
+        return result._replace(slopes=self._slopes(request)) if request.slopes else result
+
+    def _slopes(self, request: Request) -> dict[str, float]:
+        for force in self._exerting:
+            if is_alchemical(force) and request.groups >> force.getForceGroup() & 1:
+                raise ValueError(
+                    f"dU/d{dispersion.LAMBDA} is not available: an alchemical AmoebaVdwForce has "
+                    f"stayed with stock OpenMM. Take differences of the energy instead."
+                )
+        parts = self.slow_parts(request.groups)
+        return {name: slope for part in parts for name, slope in part.slopes(request).items()}
+
+    def tuned_parameters(self) -> set[str]:
+        """Those that the energy depends on."""
+        names = set(getattr(self.latent, "defaults", ())) - {LATENT_MARK}
+        softened = any(map(is_alchemical, [*self._exerting, *(e.force for e in self.entries)]))
+        return names | {dispersion.LAMBDA} if softened else names
 
     def parameters_for_dynamics(self) -> ContextParameters:
         """The Context's, or else a refusal of bad lambdas or a bad field before the clock moves."""

@@ -27,6 +27,7 @@ class Request(NamedTuple):
     dipoles: Callable[[Any], Share] | None = None
     valence: bool = True  # a step leaves those terms to its inner loop
     checked: bool = True  # whether to warn of a structure that is misleading
+    slopes: bool = False  # of the converged energy
 
 
 class Result(NamedTuple):

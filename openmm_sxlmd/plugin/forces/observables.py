@@ -15,7 +15,8 @@ class Solved:
     """The multipoles in the lab frame at some positions, with converged induced dipoles."""
 
     def __init__(self, part: Electrostatics, request: Request) -> None:
-        self._part, self.positions, self._box = part, request.positions, request.box
+        self._part, self._request = part, request
+        self.positions, self._box = request.positions, request.box
         self._x = part.solution(request)
         self.charges = part.surface.parameters.multipoles[:, 0].copy()
         self.permanent, self.induced = part.surface.permanent_dipoles(), self._x.sum(axis=0)
@@ -57,8 +58,7 @@ class Solved:
         These are the fields that polarize the atom. With the residual rho = E - x / alpha, they
         are rho at x = 0, and the rest of rho at the solution.
         """
-        probe = self._part.probe()
-        probe.move(self.positions, self._box)
+        probe = self._part.probe(self._request)
         # The field that gives s + t. The residual of t has the opposite sign.
         signs = np.array([1.0, -1.0])[: len(self._x), None, None]
         permanent = (signs * probe.residual(np.zeros_like(self._x))).sum(axis=0)

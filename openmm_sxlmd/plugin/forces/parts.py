@@ -52,6 +52,10 @@ class Part:
     def tune(self, parameters: ContextParameters) -> None:
         pass
 
+    def slopes(self, request: Request) -> dict[str, float]:
+        """dU by each of the parameters that it follows."""
+        return {}
+
     def start(self, request: Request) -> Callable[[], Share]:
         """Return what finishes the work, of which idle threads may do some meanwhile."""
         self.tune(request.parameters)
