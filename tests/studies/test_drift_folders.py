@@ -51,7 +51,7 @@ def test_an_extended_study_is_the_study_that_was_never_stopped(tmp_path, capsys)
     assert "length_ps 0.2, not 0.1" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_folder_opens_and_goes_on_with_its_own_scheme(tmp_path, version):
     stored = DATA / f"format-{version}" / "drift"
     out = shutil.copytree(stored, tmp_path / "out")
@@ -59,14 +59,19 @@ def test_a_stored_folder_opens_and_goes_on_with_its_own_scheme(tmp_path, version
     for name, figures in read(stored / "summary.json")["methods"].items():
         again = read(out / "summary.json")["methods"][name]
         assert again["drift_kcal_mol_ps"] == pytest.approx(figures["drift_kcal_mol_ps"])
+        assert (again["cancelled_heating_K_ns"] is None) == (version == 1 or name != "sxlmd-2fs")
     # As if the study had been killed with one job still to start.
     (out / "checkpoints" / "sxlmd-2fs.1.json").unlink()
     assert drift(out, 0.06) == 0
     for name, expected in read(stored.with_name("drift_to_60fs.json")).items():
         # The last two columns are the dipoles' own, and tell one scheme from another.
-        np.testing.assert_allclose(rows(out, name)[-1], np.array(expected, float), rtol=0.01)
-    assert read(out / "study.json")["settings"]["edition"] == version
-    motion = {1: "Stochastic XLMD", 2: "Filtered XLMD"}[version]
+        # In a run that an earlier release began, the dipoles set out afresh.
+        columns = 5 if name == "sxlmd-2fs" or version == DRIFT.format else 3
+        last = rows(out, name)[-1]
+        np.testing.assert_allclose(last[:columns], np.array(expected[:columns], float), rtol=0.01)
+        np.testing.assert_allclose(last[1:3], expected[1:3], atol=2e-3)
+    assert read(out / "study.json")["settings"]["edition"] == min(version, 2)
+    motion = "Stochastic XLMD" if version == 1 else "Filtered XLMD"
     assert read(out / "summary.json")["methods"]["sxlmd-2fs"]["label"] == f"{motion}, 2 fs"
 
 

@@ -88,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"This study began without {', '.join(left_out)}. To add more, use a new --out.")
         if settings.edition == 1 and any(m.options == {} for m in settings.methods.values()):
             print("This study keeps the default that it began with, which is Stochastic XLMD.")
-        summary = write_results(site.folder, settings, study.run(site))
+        summary = write_results(site.folder, settings, *study.run(site))
     print(f"\n{format_summary(summary)}\nsummary.json, samples.csv and drift.png are in {out}")
     return int(any(figures["failures"] for figures in summary["methods"].values()))
 

@@ -14,6 +14,8 @@ LONGEST_INTERVAL_PS = 0.1
 WANTED_SAMPLES = 100
 FEWEST_SAMPLES = 20
 WORK_PS = 5.0
+HELD_SHARE, LONGEST_HELD_PS = 0.5, 10.0  # of the side run with the feedback held
+HELD_SETTLING = 0.2  # the share of that run in which the dipoles take up their motion
 PREPARATION = "preparation"
 
 
@@ -30,6 +32,7 @@ class Job:
     bath_temperature: float | None = None  # K; None is constant energy
     work_ps: float = 0.0  # at its end, over which the work of the force error is measured
     inner_step_fs: float = PLAIN_STEP_FS  # the longest that SCF gives the valence terms
+    held: bool = False  # whether the dipoles' feedback is held
 
     @property
     def interval_ps(self) -> float:
@@ -41,12 +44,21 @@ class Job:
 
     def count(self, samples: Sequence[Any]) -> int:
         """By the time reached, since a study that was extended began with closer samples."""
+        if self.held and len(samples) > 1 and samples[1].feedback is None:
+            return self.size  # there is nothing to hold
         return math.floor(samples[-1].time_ps / self.interval_ps + 1e-6) + 1 if samples else 0
 
     def measures_work(self, index: int) -> bool:
         """Whether it is measured in the interval that ends with this sample."""
         before_end_ps = (self.intervals - index) * self.interval_ps
         return self.method.options is not None and before_end_ps < self.work_ps - 1e-9
+
+    def with_feedback_held(self) -> "Job":
+        """A shorter run from the same start, which shows what the feedback cancels."""
+        intervals = math.ceil(min(HELD_SHARE * self.intervals, LONGEST_HELD_PS / self.interval_ps))
+        work_ps = (1 - HELD_SETTLING) * intervals * self.interval_ps
+        name = f"{self.name}.held"
+        return replace(self, name=name, intervals=intervals, work_ps=work_ps, held=True)
 
 
 @dataclass(frozen=True)

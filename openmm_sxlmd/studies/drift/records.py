@@ -1,14 +1,22 @@
 """A drift study's samples, and how its folder carries on from an earlier command's."""
 
+import math
 from typing import Any, NamedTuple
 
 from ..runner.folder import Kind, Manifest
+from ..runner.records import Segment
 from .methods import CHECK, DEMO, FIRST_FULL_STUDY, FULL_STUDY
+
+Runs = dict[str, list[Segment]]  # the replicas of each method
 
 
 class Sample(NamedTuple):
-    """The last two cover the steps since the sample before. `step_seconds` is their wall time,
-    without the measurements, and `work_kcal_mol` the work of the force error, where measured."""
+    """Two fields cover the steps since the sample before: `step_seconds` is their wall time,
+    without the measurements, and `work_kcal_mol` the work of the force error, where measured.
+
+    `feedback` is the signed share of its limit that the dipoles' feedback uses. It is None if they
+    have no feedback, and NaN from a checkpoint before format 3, which does not say.
+    """
 
     time_ps: float
     potential_kcal_mol: float
@@ -17,6 +25,7 @@ class Sample(NamedTuple):
     dipole_error: float | None
     step_seconds: float | None
     work_kcal_mol: float | None = None
+    feedback: float | None = math.nan
 
     @property
     def total_kcal_mol(self) -> float:
@@ -50,4 +59,4 @@ def _carry_over(stored: Manifest, wanted: Manifest) -> None:
     before["work_ps"] = now["work_ps"]  # a measurement, which leaves the trajectory alone
 
 
-DRIFT = Kind("drift", 2, Sample, _carry_over)
+DRIFT = Kind("drift", 3, Sample, _carry_over)

@@ -11,7 +11,8 @@ from ..runner.records import Segment
 from .methods import STOCHASTIC, Method
 from .plan import Settings
 from .plot import drift_figure
-from .summary import UNDECIDED, overall_verdict, summarize
+from .records import Runs
+from .summary import UNDECIDED, overall_verdict, regulation, summarize
 
 _HEADINGS = ("method", "fs", "drift", "work", "paper", "dipole error", "aux. K", "ns/day")
 _COLUMNS = (
@@ -22,16 +23,19 @@ _COLUMNS = (
     "aux_temperature_K",
     "dipole_error",
     "work_kcal_mol",
+    "feedback",
 )
 
 
 def write_results(
-    folder: StudyFolder, settings: Settings, runs: dict[str, list[Segment]]
+    folder: StudyFolder, settings: Settings, runs: Runs, held: Runs | None = None
 ) -> dict[str, Any]:
     """Write samples.csv, drift.png and, last, summary.json, which is also returned."""
     system = folder.manifest["system"]
     ran = {name: _as_it_ran(settings.as_run(name), runs[name]) for name in runs}
-    methods = {name: summarize(ran[name], runs[name], system) for name in runs}
+    methods = {
+        name: summarize(ran[name], runs[name], system, (held or {}).get(name, [])) for name in runs
+    }
     summary = {**folder.manifest, "methods": methods, "verdict": overall_verdict(methods)}
     rows = (
         (name, replica, *(_rounded(getattr(sample, key)) for key in _COLUMNS))
@@ -70,6 +74,9 @@ def format_summary(summary: dict[str, Any]) -> str:
         if compared and figures["converged"] and figures["verdict"] == UNDECIDED:
             verdict = f"{name} is the control: {figures['reason'].partition('. ')[0]}."
         lines += textwrap.wrap(verdict, 96, subsequent_indent="    ")
+        lines += textwrap.wrap(
+            regulation(figures) or "", 96, initial_indent="    ", subsequent_indent="    "
+        )
     return "\n".join([*lines, "", f"Verdict: {summary['verdict']}."])
 
 

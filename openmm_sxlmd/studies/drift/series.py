@@ -17,6 +17,11 @@ def column(run: Segment, name: str) -> Array:
     return np.array([getattr(sample, name) for sample in run.samples], dtype=float)
 
 
+def has_feedback(run: Segment) -> bool:
+    """Also true if its checkpoint is too old to say."""
+    return any(sample.feedback is not None for sample in run.samples)
+
+
 def evenly_spaced(run: Segment) -> Segment:
     """Without the extra samples from before an extension, which would weigh the start more."""
     kept = _on_grid(column(run, "time_ps"), _interval(run))

@@ -13,11 +13,13 @@ from ...plugin.conversion.vibrations import has_free_hydrogens
 from ...plugin.units import masses_of
 from ..heavy_hydrogens import repartition
 from ..runner.machines import Site
-from ..runner.records import Segment, Start, Task
+from ..runner.records import Start, Task
 from ..runner.schedule import finish
 from ..runner.segments import checksum, last_frame, pack, thermal_velocities
 from ..structures import Structure
 from .plan import Job, Settings
+from .records import Runs
+from .series import has_feedback
 from .trajectory import advance, check_methods
 
 
@@ -55,12 +57,22 @@ class Study:
             "seeds": [self.settings.replica_seed(replica) for replica in replicas],
         }
 
-    def run(self, site: Site) -> dict[str, list[Segment]]:
-        """Finish every job, and return the replicas of each method."""
+    def run(self, site: Site) -> tuple[Runs, Runs]:
+        """Finish every job. Return each method's replicas, and theirs with the feedback held."""
         jobs = {name: self.settings.jobs_of(name) for name in self.settings.methods}
         positions = self._prepared_positions(site)
+        runs = self._finish(jobs, positions, site, "dynamics")
+        held = {
+            name: [job.with_feedback_held() for job in replicas]
+            for name, replicas in jobs.items()
+            if replicas[0].method.filtered
+            and all(run.failure is None and has_feedback(run) for run in runs[name])
+        }
+        return runs, self._finish(held, positions, site, "feedback held")
+
+    def _finish(self, jobs: dict[str, list[Job]], positions: Array, site: Site, stage: str) -> Runs:
         tasks = [self._task(job, positions) for replicas in jobs.values() for job in replicas]
-        progress = finish(tasks, site, "dynamics")
+        progress = finish(tasks, site, stage)
         return {name: [progress[job.name] for job in replicas] for name, replicas in jobs.items()}
 
     def _prepared_positions(self, site: Site) -> Array:

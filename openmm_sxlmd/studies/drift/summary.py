@@ -1,6 +1,7 @@
 """From the samples of each method to its figures and its verdict."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,23 +10,33 @@ from ...latent.model import Array
 from ..runner.records import Segment
 from .fit import Trend, combine
 from .methods import Method
-from .series import column, energy_trend, evenly_spaced, work_series, work_trend
+from .series import column, energy_trend, evenly_spaced, has_feedback, work_series, work_trend
 
 BOLTZMANN = 1.987204259e-3  # kcal/mol/K
 DIPOLE_ERROR_LIMIT = 0.01
 HEATING_LIMIT = 10.0  # K/ns
+FEEDBACK_LIMIT = 0.99  # of its range: one that presses on its limit still jitters below it
 # Standard deviations. A study makes several tests, and any one of them can condemn it.
 MARGIN_TO_PASS, MARGIN_TO_FAIL = 2.0, 3.0
 SOUND, UNDECIDED, UNSOUND = "sound", "undecided", "unsound"
 
 
-def summarize(method: Method, runs: list[Segment], system: dict[str, Any]) -> dict[str, Any]:
-    """The figures of one method over its replicas. None marks what does not apply."""
+def summarize(
+    method: Method, runs: list[Segment], system: dict[str, Any], held: Sequence[Segment] = ()
+) -> dict[str, Any]:
+    """The figures of one method over its replicas. None marks what does not apply.
+
+    `held` are the replicas' side runs with the feedback held.
+    """
     # Every degree of freedom holds about kT, half of it kinetic.
     heat_capacity = BOLTZMANN * system["degrees_of_freedom"]
     trends = [energy_trend(run) for run in runs]
     drift, uncertainty = _combined(trends)
     power, power_uncertainty = _combined([work_trend(run, method.filtered) for run in runs])
+    cancelled, cancelled_uncertainty = _combined(
+        [work_trend(run, True) for run in held if has_feedback(run)]
+    )
+    feedback = np.abs(np.concatenate([column(run, "feedback") for run in runs]))
 
     def heating(kcal_mol_ps: float | None) -> float | None:
         return None if kcal_mol_ps is None else 1e3 * kcal_mol_ps / heat_capacity
@@ -49,6 +60,9 @@ def summarize(method: Method, runs: list[Segment], system: dict[str, Any]) -> di
         "work_length_ps": None if power is None else round(np.ptp(work_series(runs[0])[0]), 9),
         "work_heating_K_ns": heating(power),
         "work_heating_uncertainty_K_ns": heating(power_uncertainty),
+        "cancelled_heating_K_ns": heating(cancelled),
+        "cancelled_heating_uncertainty_K_ns": heating(cancelled_uncertainty),
+        "feedback_max": None if np.isnan(feedback).all() else float(np.nanmax(feedback)),
         "temperature_K": float(2 * _measured(runs, "kinetic_kcal_mol").mean() / heat_capacity),
         "dipole_error_mean": _mean(errors),
         "dipole_error_max": float(max(worst)) if len(errors) else None,
@@ -67,7 +81,10 @@ def summarize(method: Method, runs: list[Segment], system: dict[str, Any]) -> di
 
 
 def judge(figures: dict[str, Any]) -> tuple[str, str]:
-    """A verdict and its reason. The total energy decides if it can, and else the work does."""
+    """A verdict and its reason. The total energy decides if it can, and else the work does.
+
+    That work comes from converged forces. The gauge that the feedback reads has no say.
+    """
     if figures["failures"]:
         return UNSOUND, figures["failures"][0]
     worst = figures["dipole_error_max"]
@@ -77,6 +94,10 @@ def judge(figures: dict[str, Any]) -> tuple[str, str]:
         return UNSOUND, (
             f"the dipoles were up to {worst:.2%} from SCF, over the limit of "
             f"{DIPOLE_ERROR_LIMIT:.0%}. {remedy}"
+        )
+    if (figures["feedback_max"] or 0.0) >= FEEDBACK_LIMIT:
+        return UNSOUND, (
+            f"the feedback reached its limit, and cannot cancel all the dipoles' heating. {remedy}"
         )
     verdict, amount = _against_limit(figures, "heating")
     measured, aside = f"the drift amounts to {amount}", ""
@@ -94,9 +115,28 @@ def judge(figures: dict[str, Any]) -> tuple[str, str]:
     }[verdict]
 
 
+def regulation(figures: dict[str, Any]) -> str | None:
+    """What must be said beside a drift that a feedback has steered, and None for any other."""
+    measured, share = figures["cancelled_heating_K_ns"] is not None, figures["feedback_max"]
+    if figures["failures"] or (share is None and not measured):
+        return None
+    used = "" if share is None else f", which used up to {share:.0%} of its range"
+    without = "the run broke down"
+    if measured:
+        without = f"the dipoles' heating is {_amount(figures, 'cancelled_heating')}"
+    return (
+        f"This drift is regulated: it is {_amount(figures, 'heating')} with the feedback{used}. "
+        f"With the feedback held, {without}."
+    )
+
+
+def _amount(figures: dict[str, Any], name: str) -> str:
+    return f"{figures[f'{name}_K_ns']:+.1f} +/- {figures[f'{name}_uncertainty_K_ns']:.1f} K/ns"
+
+
 def _against_limit(figures: dict[str, Any], name: str) -> tuple[str, str]:
     heating, deviation = figures[f"{name}_K_ns"], figures[f"{name}_uncertainty_K_ns"]
-    amount = f"{heating:+.1f} +/- {deviation:.1f} K/ns"
+    amount = _amount(figures, name)
     if abs(heating) + MARGIN_TO_PASS * deviation <= HEATING_LIMIT:
         return SOUND, amount
     if abs(heating) - MARGIN_TO_FAIL * deviation > HEATING_LIMIT:
@@ -117,7 +157,7 @@ def overall_verdict(methods: dict[str, dict[str, Any]]) -> str:
 
 def _combined(trends: list[Trend | None]) -> tuple[float | None, float | None]:
     fitted = [trend for trend in trends if trend is not None]
-    return combine(fitted) if len(fitted) == len(trends) else (None, None)
+    return combine(fitted) if fitted and len(fitted) == len(trends) else (None, None)
 
 
 def _measured(runs: list[Segment], name: str, start: float = 0.0, stop: float = 1.0) -> Array:

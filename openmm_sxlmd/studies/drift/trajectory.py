@@ -79,6 +79,8 @@ def _next_sample(task: Task, context: openmm.Context, index: int) -> Sample:
     if index == 0:
         return _first_sample(job, context)
     steps = index * job.steps_per_interval - context.getStepCount()
+    if job.held:
+        context.getIntegrator()._hold_feedback()  # every time, since a state does not store it
     if job.measures_work(index):
         work, seconds = step_with_work(context, steps)
         return _sample(job, context, index)._replace(
@@ -115,11 +117,12 @@ def _sample(job: Job, context: openmm.Context, index: int) -> Sample:
     kinetic = state.getKineticEnergy().value_in_unit(unit.kilocalorie_per_mole)
     if not np.isfinite(potential + kinetic):
         raise ConvergenceError("the energy is not finite")
-    aux_temperature = dipole_error = None
+    aux_temperature = dipole_error = feedback = None
     # Before the first step the dipoles have no motion of their own to measure.
     if job.method.options is not None and index > 0:
         integrator = context.getIntegrator()
         aux_temperature = integrator.getAuxTemperature().value_in_unit(unit.kelvin)
         dipole_error = float(integrator.getDipoleError())
+        feedback = integrator._feedback()
     time_ps = round(index * job.interval_ps, 9)
-    return Sample(time_ps, potential, kinetic, aux_temperature, dipole_error, None)
+    return Sample(time_ps, potential, kinetic, aux_temperature, dipole_error, None, None, feedback)
