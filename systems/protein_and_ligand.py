@@ -16,6 +16,7 @@ from pathlib import Path
 
 from filelock import FileLock
 from openmm import MonteCarloBarostat, app, unit
+from scipy.spatial.distance import cdist
 
 from openmm_sxlmd import SXLMDLangevinIntegrator
 
@@ -65,6 +66,13 @@ def solvate():
     model = app.Modeller(protein.topology, protein.positions)
     if not any(atom.element is app.element.hydrogen for atom in model.topology.atoms()):
         model.addHydrogens()
+    gap = cdist(*(m.positions.value_in_unit(unit.nanometer) for m in (model, ligand))).min()
+    if gap < 0.05:
+        sys.exit("The ligand overlaps the protein. Give its xyz file the coordinates of its pose")
+    if gap > 0.5:
+        print(
+            f"warning: the ligand is {gap:.1f} nm from the protein, and not bound", file=sys.stderr
+        )
     model.add(ligand.topology, ligand.positions)
     model.addSolvent(force_field(), padding=args.padding, ionicStrength=0.15 * unit.molar)
     app.PDBFile.writeFile(model.topology, model.positions, text := io.StringIO())
