@@ -76,6 +76,7 @@ def test_a_drain_that_the_feedback_hides_is_shown(dragging, capsys):
     assert "This drift is regulated" in capsys.readouterr().out
 
 
+@pytest.mark.filterwarnings("ignore:.*drains about")
 def test_a_filtered_motion_that_really_drifts_is_unsound(dragging, monkeypatch):
     monkeypatch.setattr(filtered, "_MOST_LEAN", 3e-4)  # which can cancel next to nothing
     figures = dragging("--length 1.6 --work 0")

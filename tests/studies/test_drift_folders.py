@@ -64,9 +64,9 @@ def test_a_stored_folder_opens_and_goes_on_with_its_own_scheme(tmp_path, version
     (out / "checkpoints" / "sxlmd-2fs.1.json").unlink()
     assert drift(out, 0.06) == 0
     for name, expected in read(stored.with_name("drift_to_60fs.json")).items():
-        # The last two columns are the dipoles' own, and tell one scheme from another.
-        # In a run that an earlier release began, the dipoles set out afresh.
-        columns = 5 if name == "sxlmd-2fs" or version == DRIFT.format else 3
+        # The last two columns are the dipoles' own, and tell one scheme from another. They hold
+        # only in the new job: in a run that an earlier release began, the dipoles set out afresh.
+        columns = 5 if name == "sxlmd-2fs" else 3
         last = rows(out, name)[-1]
         np.testing.assert_allclose(last[:columns], np.array(expected[:columns], float), rtol=0.01)
         np.testing.assert_allclose(last[1:3], expected[1:3], atol=2e-3)

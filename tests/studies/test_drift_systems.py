@@ -44,7 +44,7 @@ def test_long_steps_run_at_constant_energy(tmp_path, capsys, step, constraints):
     system = scripted(constraints=constraints)
     system.addForce(mm.MonteCarloBarostat(5000, 900, 1))
     system.addForce(mm.AndersenThermostat(900, 50))
-    methods = "scf", "sxlmd"
+    methods = "scf", "stochastic", "sxlmd"
     flags = f"--step {step} --length {0.03 * step} --work 0 --methods {' '.join(methods)}"
     assert drift(tmp_path, system, flags) == 0
     assert "leaves out the System's MonteCarloBarostat and Andersen" in capsys.readouterr().out
