@@ -112,7 +112,8 @@ def ligand_phase(structure: Structure, bound: Phase, waters: int) -> Phase:
         cutoff = max(plain(bound.force(kind).getCutoffDistance()) for kind in kinds)
         waters = max(waters, fewest_waters(solute, heavy_atoms, cutoff))
         box = edge_for(waters, heavy_atoms) * np.eye(3)
-    last = np.flatnonzero(parts.molecules == parts.molecules[parts.water][-1])
+    solvent = np.setdiff1d(parts.molecules[parts.water], parts.molecules[ligand])
+    last = np.flatnonzero(parts.molecules == solvent[-1])
     water = tuple(sorted(last.tolist(), key=lambda atom: not parts.heavy[atom]))  # O, H, H
     system = copy_molecules(bound.system, [bound.solute, *[water] * waters])
     system.setDefaultPeriodicBoxVectors(*box)
