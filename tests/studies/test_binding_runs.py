@@ -36,7 +36,6 @@ def test_two_atoms_give_the_integral_over_their_distance_within_the_radius(tmp_p
     monkeypatch.setattr(windows, "_PREPARING_BAROSTAT_STEPS", 0)
     monkeypatch.setattr(windows, "FRICTION", 10.0)
     monkeypatch.setattr(plan, "STEPS_PER_SAMPLE", 20)
-    monkeypatch.setattr(Phase, "tail", lambda _: 0.0)  # These atoms have no cutoff.
     radius, length, stiffness = 0.31, 0.34, 8000.0
     positions = np.array([[0, 0, 0], [0.31, 0, 0]])
     systems = (

@@ -61,7 +61,7 @@ def coupling_by_quadrature(length, stiffness):
 def test_an_ion_with_one_partner_gives_the_integral_over_their_distance(tmp_path):
     """Far away, the solute also has a pair of charges, which the gas leg must cancel."""
     tether, bond = (0.35, 4000.0), (1, 2, 0.3, 40000.0)
-    positions = np.array([[0, 0, 0], [90, 0, 0], [90.3, 0, 0], [0, 0.35, 0]])
+    positions = np.array([[0, 0, 0], [45, 0, 0], [45.3, 0, 0], [0, 0.35, 0]])
     system = atoms_on_springs([ION, *FAR_PAIR, PARTNER], [bond, (0, 3, *tether)])
     gas = atoms_on_springs([ION, *FAR_PAIR], [bond])
     water = Phase("water", system, positions, None, (0, 1, 2))
@@ -75,6 +75,11 @@ def test_an_ion_with_one_partner_gives_the_integral_over_their_distance(tmp_path
     assert summary["legs"]["gas"]["free_energy_kcal_mol"] == pytest.approx(10, abs=0.3)
     expected = coupling_by_quadrature(*tether)
     assert summary["free_energy_kcal_mol"] == pytest.approx(expected, abs=0.35)
+    for leg in summary["legs"].values():
+        check = leg["thermodynamic_integration"]
+        gap = abs(check["free_energy_kcal_mol"] - leg["free_energy_kcal_mol"])
+        assert gap < 0.1 + 2 * check["error_kcal_mol"]
+        assert gap < 0.25 * abs(leg["free_energy_kcal_mol"])
     assert abs(summary["dipole_bias_kcal_mol"]) < 0.01
 
 
@@ -102,6 +107,7 @@ def test_a_stored_folder_opens_and_extends_and_poor_overlap_is_named(tmp_path, c
     summary = read("summary.json")
     assert (summary["box"]["waters"], summary["charge"]) == (120, 1)
     assert summary["box"]["edge_nm"] == pytest.approx(1.53, abs=0.04)
+    assert summary["thermodynamic_integration"] is None  # The stored samples have no slopes.
     assert "amoeba2018.xml" in summary["parameter_set"]
     assert "1 mol/L" in summary["standard_state"]
     for plot in ("overlap.png", "convergence.png"):

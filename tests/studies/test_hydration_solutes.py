@@ -101,6 +101,8 @@ def test_a_samples_energy_between_the_nodes_is_stock_openmms_with_scaled_paramet
     samples = windows.advance(Task(windows.advance, window, start, threads=1)).samples
     expected = stock_energy(water, scaled_by(scale)) - stock_energy(water, scaled_by(0))
     assert summary.series_of(leg, samples, 1.0).energies[0, 1] == pytest.approx(expected, abs=0.02)
+    curve = np.polynomial.Polynomial.fit(legs.NODES, samples[0].electrostatics, 4)
+    assert samples[0].slopes == {legs.ELECTROSTATICS: pytest.approx(curve.deriv()(scale), abs=0.2)}
 
 
 def test_the_tail_is_the_integral_of_the_solutes_dispersion_beyond_the_cutoff(sodium):

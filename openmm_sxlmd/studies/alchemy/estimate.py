@@ -124,7 +124,9 @@ def integrate(lambdas: Array, slopes: Sequence[Array], power: int = 1) -> tuple[
     weights = integral(make_interp_spline(lambdas, np.diag(inverse), k=1))
     smooth = float(integral(partial(pchip_interpolate, lambdas, inverse * means)))
     noise = error_of_sum([w * each / len(each) for w, each in zip(weights, slopes, strict=True)])
-    return smooth, math.hypot(noise, smooth - weights @ means)
+    # Through two points both are the same line, so a constant stands in for the rougher one.
+    rough = weights @ means if len(means) > 2 else means[-1] / power
+    return smooth, math.hypot(noise, smooth - rough)
 
 
 def dipole_bias(windows: Sequence[Series], profile: Array) -> tuple[float, float]:

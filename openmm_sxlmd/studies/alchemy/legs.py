@@ -8,7 +8,7 @@ import numpy as np
 import openmm
 
 from ...latent.model import Array
-from ...plugin.conversion.vdw import read_vdw, tail_coefficient
+from ...plugin.conversion.vdw import NotCovered, read_vdw, tail_coefficient
 from ...plugin.units import plain
 from ..runner.records import derived_seed
 from .plan import Settings
@@ -46,11 +46,19 @@ class Phase(NamedTuple):
 
         OpenMM keeps that correction whole at every lambda, so no window sees it.
         """
-        p = read_vdw(self.force(openmm.AmoebaVdwForce))
+        try:
+            p = read_vdw(self.force(openmm.AmoebaVdwForce))
+        except NotCovered as error:
+            raise ValueError(
+                f"the van der Waals force has {error}, which a free energy study cannot take. Use "
+                f"AMOEBA's own rules"
+            ) from error
+        if (cutoff := p.cutoff) is None:
+            return 0.0
         own = np.isin(np.arange(len(p.types)), self.solute)
 
         def among(atoms: Any) -> float:
-            return tail_coefficient(p._replace(types=p.types[atoms]), p.epsilons, p.cutoff or 0.0)
+            return tail_coefficient(p._replace(types=p.types[atoms]), p.epsilons, cutoff)
 
         return among(slice(None)) - among(own) - among(~own)
 

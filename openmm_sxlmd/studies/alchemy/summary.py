@@ -151,7 +151,7 @@ def _leg_figures(leg: Leg, runs: Sequence[Any], kT: float) -> Figures:
 def _integral(
     leg: Leg, samples: Sequence[Sequence[Sample]], kT: float
 ) -> tuple[float, float] | None:
-    """None if a sample has no slope, as in a folder of format 2."""
+    """None if a sample has no slope, as in a hydration folder of format 2."""
     slopes = [np.array([s.slopes[leg.parameter] for s in each if s.slopes]) for each in samples]
     if sum(map(len, slopes)) < sum(map(len, samples)):
         return None

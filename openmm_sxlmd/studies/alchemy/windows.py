@@ -15,7 +15,7 @@ from ...plugin.units import plain
 from ..runner.records import Segment, Start, Task, derived_seed
 from ..runner.segments import minimize, pack, run_segment, unpack
 from . import plan
-from .legs import ELECTROSTATICS, VDW, Atoms, Phase, Window, preparation_of
+from .legs import ELECTROSTATICS, VDW, Atoms, Phase, Window, only_force, preparation_of
 from .plan import Sample, Settings
 
 FRICTION = 2.0  # 1/ps
@@ -32,7 +32,8 @@ def advance(task: Task) -> Segment:
 
 
 def check_runs(phase: Phase, settings: Settings) -> None:
-    """Raise now what a worker would raise."""
+    """Raise now what a worker, or the summary, would raise."""
+    phase.tail()
     start = Start(pack(phase.system), phase.positions, phase.positions, phase.box)
     _build(Task(advance, preparation_of(phase, 1, settings), start), unpack(start.system))
 
@@ -81,7 +82,7 @@ def _next_sample(task: Task, context: openmm.Context, index: int) -> Sample:
     if window.prepares and index == 0:
         minimize(context, _MINIMIZER_ITERATIONS)
     volume = None if task.start.box is None else plain(context.getState().getPeriodicBoxVolume())
-    distance, slopes = _distance(context, window), None
+    distance, slopes = _distance(context, window), _slopes(context, window)
     vdw, multipoles = (_energies(context, window, name) for name in (VDW, ELECTROSTATICS))
     integrator.step(1)  # whose dipoles belong to the positions just measured
     accuracy = integrator._accuracy()
@@ -105,6 +106,17 @@ def _energies(context: openmm.Context, window: Window, parameter: str) -> list[f
     if energies:
         context.setParameter(parameter, window.state[parameter])
     return energies
+
+
+def _slopes(context: openmm.Context, window: Window) -> dict[str, float] | None:
+    """In the parameters of the window's legs. Extrapolated polarization has no such slope."""
+    multipoles = only_force(context.getSystem(), openmm.AmoebaMultipoleForce)
+    if not window.probes or multipoles.getPolarizationType() == multipoles.Extrapolated:
+        return None
+    groups = {_GROUPS[parameter] for parameter in window.probes}
+    state = context.getState(getParameterDerivatives=True, groups=groups)
+    slopes = state.getEnergyParameterDerivatives()
+    return {parameter: slopes[parameter] for parameter in window.probes}
 
 
 def _distance(context: openmm.Context, window: Window) -> float | None:
