@@ -20,8 +20,10 @@ from openmm_sxlmd.studies.runner.machines import occupy
 
 pytestmark = pytest.mark.usefixtures("workers_in_this_process")
 
-STORED = Path(__file__).parents[1] / "data" / "format-2" / "hydration.tar.xz"
-# The flags that made it, with a --length of 1.
+STORED = {
+    n: Path(__file__).parents[1] / "data" / f"format-{n}" / "hydration.tar.xz" for n in (2, 3)
+}
+# The flags that made them, with a --length of 1.
 FLAGS = "Na+ --waters 120 --equilibrate 0.3 --vdw 0 1 --electrostatics 0 1 --threads 1"
 KT = 0.008314463 * 298
 
@@ -84,7 +86,7 @@ def test_an_ion_with_one_partner_gives_the_integral_over_their_distance(tmp_path
 
 
 def test_a_stored_folder_opens_and_extends_and_poor_overlap_is_named(tmp_path, capsys):
-    shutil.unpack_archive(STORED, tmp_path, filter="data")
+    shutil.unpack_archive(STORED[2], tmp_path, filter="data")
     out = tmp_path / "hydration"
 
     def read(name):
@@ -117,3 +119,12 @@ def test_a_stored_folder_opens_and_extends_and_poor_overlap_is_named(tmp_path, c
     assert "temperature_K 298.0, not 310.0" in capsys.readouterr().err
     assert main(["drift", "--quick", "--out", str(out)]) == 1
     assert "made by sxlmd hydration" in capsys.readouterr().err
+
+
+def test_a_stored_folder_with_slopes_gives_its_integral_again(tmp_path, capsys):
+    shutil.unpack_archive(STORED[3], tmp_path, filter="data")
+    path = tmp_path / "hydration" / "summary.json"
+    stored = json.loads(path.read_text())["thermodynamic_integration"]
+    assert main(["hydration", *FLAGS.split(), "--length", "1", "--out", str(path.parent)]) == 0
+    assert json.loads(path.read_text())["thermodynamic_integration"] == pytest.approx(stored)
+    assert f"{stored['free_energy_kcal_mol']:.2f}" in capsys.readouterr().out
