@@ -1,6 +1,7 @@
 """PDB and mmCIF files, through OpenMM's readers, with the checks that those lack."""
 
 import io
+import itertools
 import re
 import warnings
 from collections.abc import Iterator
@@ -16,6 +17,14 @@ from .text import InputError, check_size, decode, numbered_lines, pick_frame, pr
 _ATOM_RECORDS = ("ATOM  ", "HETATM")
 _NEXT_ATOM = re.compile(rb"\n(?:ATOM  |HETATM)")
 _END_OF_MODEL = re.compile(rb"\n(?:END|MODEL\b)")
+# A line with an atom's keyword or its coordinates, which is no atom record and no other record.
+_STRAY_ATOM = re.compile(
+    rb"^(?!ATOM  |HETATM|[ \t]*(?i:[#!;]|REMARK|HEADER|TITLE|COMPND|JRNL|USER|CRYST1|ORIGX|SCALE"
+    rb"|MTRIX|TVECT|SIGATM))"
+    rb"(?:[^\w\n]*(?i:ATOM|HETATM)[^\w\n]*\d|.*?(?:\.\d{3}[- \t\d]{1,12}){2}\.\d{3})"
+    rb"|^(?:ATOM  |HETATM|CRYST1).{48,}(?:ATOM  |HETATM)",
+    re.M,
+)
 
 
 def is_pdb(text: bytes) -> bool:
@@ -30,8 +39,15 @@ def is_mmcif(text: bytes) -> bool:
 
 def read_pdb(path: str | Path, text: bytes, frame: int) -> tuple[app.Topology, Array]:
     start, end = pick_frame(path, _models(text), frame)
-    count = 1 + sum(text.count(f"\n{name}".encode(), start + 1, end) for name in _ATOM_RECORDS)
+    count = _count_atoms(text, start, end)
     check_size(path, count)
+    if stray := _STRAY_ATOM.search(text):
+        number = 1 + text.count(b"\n", 0, stray.start())
+        raise InputError(
+            path,
+            f"line {number} seems to hold an atom that would be lost. Each atom needs its own "
+            "line, starting with 'ATOM  ' or 'HETATM'. Mend the line, or start it with REMARK",
+        )
     if end == len(text):
         raise InputError(
             path,
@@ -51,7 +67,28 @@ def read_pdb(path: str | Path, text: bytes, frame: int) -> tuple[app.Topology, A
     cell = _records(text, b"CRYST1", start)[-1:] or _records(text, b"CRYST1", end)[-1:]
     atoms = [line for line in model if line.startswith((*_ATOM_RECORDS, "TER"))]
     pdb = _read_with(app.PDBFile, "PDB", path, [*cell, *atoms, *_records(text, b"CONECT"), "END"])
+    _warn_of_skipped(path, count - pdb.topology.getNumAtoms())
+    sizes = {_count_atoms(text, *span) for span in itertools.islice(_models(text), 2)} - {count}
+    if sizes:
+        warnings.warn(
+            f"{printable(str(path))}: {count} atoms are read, but not the {min(sizes)} that an "
+            "END, ENDMDL or MODEL line parts from them. If all are one structure, remove that line",
+            stacklevel=2,
+        )
     return pdb.topology, in_nm(pdb.positions)
+
+
+def _count_atoms(text: bytes, start: int, end: int) -> int:
+    return 1 + sum(text.count(f"\n{name}".encode(), start + 1, end) for name in _ATOM_RECORDS)
+
+
+def _warn_of_skipped(path: str | Path, lines: int) -> None:
+    if lines > 0:
+        warnings.warn(
+            f"{printable(str(path))}: {lines} of the atoms' lines are not read. An atom that has "
+            "alternate locations, or whose name is repeated in its residue, is read only once",
+            stacklevel=2,
+        )
 
 
 def _models(text: bytes) -> Iterator[tuple[int, int]]:
@@ -81,6 +118,8 @@ def read_mmcif(path: str | Path, text: bytes, frame: int) -> tuple[app.Topology,
     positions = in_nm(cif.getPositions(frame=model))
     if len(positions) != cif.topology.getNumAtoms():
         raise InputError(path, f"model {model} lacks atoms of the first. Choose another --frame")
+    read = sum(len(cif.getPositions(frame=n)) for n in range(cif.getNumFrames()))
+    _warn_of_skipped(path, sum(row.split()[0] in ("ATOM", "HETATM") for row in rows) - read)
     return cif.topology, positions
 
 

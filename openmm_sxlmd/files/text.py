@@ -29,6 +29,9 @@ _ATOM_COUNT = re.compile(
 )
 _ATOM_HEADS = np.array([b"ATOM", b"HETA", b" ATO", b" HET"]).view(np.uint32)
 _MODEL_HEADS = np.array([b"MODE", b"ENDM", b"END\n", b"END "]).view(np.uint32)
+_ODD_SPACE = re.compile(rb"\xc2\xa0|\xe2\x80[\x80-\x8a\xaf]|\xe3\x80\x80")
+_INVISIBLE = re.compile(rb"\xe2\x80[\x8b-\x8f]|\xe2\x81\xa0|\xef\xbb\xbf")
+_LATIN_1_SPACES = re.compile(rb"(?<![\x80-\xff])\xa0+(?![\x80-\xff])")
 _GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -146,9 +149,18 @@ def decode(line: bytes) -> str:
     try:
         return line.decode("utf-8").removeprefix("\ufeff")
     except UnicodeDecodeError:
-        no_break_spaces = rb"(?<![\x80-\xff])\xa0+(?![\x80-\xff])"
-        spaced = re.sub(no_break_spaces, lambda run: b" " * len(run[0]), line)
-        return spaced.decode("ascii", "surrogateescape")
+        return _without_latin_1_spaces(line).decode("ascii", "surrogateescape")
+
+
+def with_plain_spaces(text: bytes) -> bytes:
+    """The text without the special spaces of web pages and word processors, in the same columns."""
+    if text.isascii():
+        return text
+    return _without_latin_1_spaces(_ODD_SPACE.sub(b" ", _INVISIBLE.sub(b"", text)))
+
+
+def _without_latin_1_spaces(text: bytes) -> bytes:
+    return _LATIN_1_SPACES.sub(lambda run: b" " * len(run[0]), text)
 
 
 def _too_long(path: str | Path, limit: str) -> InputError:

@@ -17,6 +17,7 @@ from .cell import box_vectors
 from .text import InputError, check_size, numbered_lines, pick_frame, printable
 
 _GRO_START = re.compile(rb"\s*?(?:[^\n]*\n)?\s*\d+[ \t]*\n\s*?[ \d]{4}\d[^\n]{15} *-?\d+\.\d")
+_GRO_ATOM = re.compile(r"[ \d]{4}\d *[^\s.]{1,5} *[^\s.]{1,5} *\d{1,5}( *-?\d+\.\d+){3}")
 _LONGEST_LINK = 0.25  # nm: a longer peptide or phosphodiester bond is a gap between two chains
 _ION_NAMES = {"SOD": "Na", "POT": "K", "CLA": "Cl", "CAL": "Ca", "LIT": "Li", "CES": "Cs"}
 _RESTARTS = (".rst7", ".inpcrd", ".restrt", ".ncrst", ".xml")
@@ -42,7 +43,14 @@ def is_gro(text: bytes) -> bool:
 def read_gro(path: str | Path, text: bytes, frame: int) -> tuple[app.Topology, Array]:
     import mdtraj
 
-    rows = pick_frame(path, _gro_frames(path, (line for _, line in numbered_lines(text))), frame)
+    lines = (line for _, line in numbered_lines(text))
+    rows = pick_frame(path, _gro_frames(path, lines), frame)
+    if any(map(_GRO_ATOM.match, [rows[-1], *itertools.islice(lines, 1)])):
+        raise InputError(
+            path,
+            f"there are more atoms than the {int(rows[0])} that the frame counts. Correct the "
+            "count, and put the box line last",
+        )
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         copy = Path(folder, "frame.gro")
