@@ -26,6 +26,13 @@ def box_vectors(path: str | Path, edges: Sequence[float], angles: Sequence[float
     return in_nm(computePeriodicBoxVectors(*edges, *radians.tolist()))
 
 
+def written_vectors(edges: Sequence[float], angles: Sequence[float]) -> Array:
+    """The vectors of a sound box as rows, with exactly these edges and angles."""
+    cos_a, cos_b, cos_c = np.cos(np.radians(angles))
+    cosines = [[1, cos_c, cos_b], [cos_c, 1, cos_a], [cos_b, cos_a, 1]]
+    return np.linalg.cholesky(np.outer(edges, edges) * cosines).astype(float)
+
+
 def in_nm(vectors: Any) -> Array:
     return np.array(vectors.value_in_unit(unit.nanometer))
 

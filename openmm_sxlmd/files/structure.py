@@ -9,8 +9,9 @@ from openmm import app, unit
 from ..latent.model import Array
 from .cell import in_nm, whole_molecules
 from .pdb import is_mmcif, is_pdb, read_mmcif, read_pdb
-from .text import InputError, numbered_lines, printable, read_text
+from .text import InputError, numbered_lines, printable, read_text, with_plain_spaces
 from .tinker.discovery import read_force_field
+from .tinker.dyn import continue_run, is_dyn
 from .tinker.force_field import ForceField
 from .tinker.settings import Defaults
 from .tinker.system import TinkerSystem, short_of_bonds
@@ -43,8 +44,16 @@ def read_structure(
         positions, own_box = _frame(path, frame, len(positions))
         box = box if own_box is None else own_box
     if isinstance(parsed, Atoms):
-        atoms = parsed._replace(positions=positions, box=box)
-        field = read_force_field(source, force_fields)
+        files: Sequence[str | Path] = force_fields
+        if not (topology_file or frame):
+            atoms, files = continue_run(parsed, files)
+        elif dyn := next(filter(is_dyn, files), None):
+            raise InputError(dyn, "it would replace the frame that you chose. Leave one out")
+        elif topology_file:
+            atoms = parsed._replace(positions=positions, box=box, written_box=None)
+        else:
+            atoms = parsed
+        field = read_force_field(source, files)
         _check_hydrogens(atoms, field)
         tinker = create_tinker_system(atoms, field, defaults)
         return tinker.topology, in_nm(tinker.positions), tinker.system
@@ -71,7 +80,7 @@ def _check_hydrogens(atoms: Atoms, field: ForceField) -> None:
 
 
 def _parse(path: str | Path, frame: int) -> Named | Atoms:
-    text = read_text(path)
+    text = with_plain_spaces(read_text(path))
     if is_mmcif(text):
         return read_mmcif(path, text, frame)
     if is_gro(text):

@@ -136,7 +136,7 @@ def test_an_atom_short_of_its_valence_gets_a_warning(tmp_path, clean):
 
 @pytest.mark.parametrize(
     "key",
-    ["vdw 2 0.0 0.0", "vdw 2 0 0.3\nvdwpair 1 2 3.0 0.1", "vdw 2 0 0\nepsilonrule arithmetic"],
+    ["vdw 2 0.0 0.0", "vdw 2 0 0.3", "vdw 2 0 0\nepsilonrule arithmetic"],
 )
 def test_an_atom_of_no_size_has_no_van_der_waals_energy(tmp_path, key):
     oxygens = xyz_of([(1, spot, ()) for kind, spot, _ in waters() if kind == 1])

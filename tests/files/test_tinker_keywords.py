@@ -31,7 +31,7 @@ def cell_of(loaded):
     [
         ("a-axis 25", "", [25, 25, 25, 90, 90, 90]),
         ("X-AXIS 25.0\ny-axis 26\nZ-Axis 2.7D1", "", [25, 26, 27, 90, 90, 90]),
-        ("a-axis 25\nc-axis 30", "", [25, 25, 30, 90, 90, 90]),
+        ("a-axis 25\nc-axis 30", "", [25, 30, 30, 90, 90, 90]),
         ("a-axis 25\nalpha 80\nbeta 95\ngamma 100", "", [25, 25, 25, 80, 95, 100]),
         ("", "25 25 25 90 90 90", [25, 25, 25, 90, 90, 90]),
         ("", "25.0 26 27.0 80 95 100.0", [25, 26, 27, 80, 95, 100]),
@@ -80,7 +80,7 @@ TINKERS |= {"epsilon": 1e-6, "iterations": 100, "method": mm.AmoebaMultipoleForc
         ("vdw-cutoff 12\ncutoff 9", {"cutoff": 0.9, "alpha": 4.2}),
         ("cutoff 9\nvdw-cutoff 12", {"cutoff": 0.9, "alpha": 4.2, "vdw": 1.2}),
         ("mpole-cutoff 9\nvdw-taper 0.9\npme-order 5", {}),
-        ("ewald-alpha 0.4", {"alpha": 4.0}),
+        ("ewald-alpha 0.4\npewald-alpha 0.4", {"alpha": 4.0}),
         ("pme-grid 48", {"x": 48, "y": 48, "z": 48}),
         ("pme-grid 32 40 62", {"x": 32, "y": 40, "z": 64}),
         ("VDW-CORRECTION", {"tail": True}),
@@ -92,7 +92,7 @@ TINKERS |= {"epsilon": 1e-6, "iterations": 100, "method": mm.AmoebaMultipoleForc
     ],
 )
 def test_cutoffs_ewald_and_the_solver_follow_the_key_file(tmp_path, key, changes):
-    loaded = load(tmp_path, f"a-axis 25\nc-axis 30\newald\n{key}")
+    loaded = load(tmp_path, f"a-axis 25\nb-axis 25\nc-axis 30\newald\n{key}")
     assert settings_of(loaded) == pytest.approx(TINKERS | changes, rel=2e-4)
 
 
@@ -167,7 +167,7 @@ def test_lines_that_leave_the_energy_alone_are_passed_over(tmp_path, key):
         "rattle angles",
         "freeze-distance 1 1",
         "rattle-distance 1 4 -2.0",
-        "inactive 1 2 3",
+        "inactive 1 2 99",
         "group-inter",
         "lambda 0.5",
         "mutate 1 1 2",

@@ -57,7 +57,7 @@ LINES = {
     "tortors": (
         "tortors 1 2 5 6 4 7 7" + surface(0),
         "tortors 1 2 5 6 4 7 7" + surface(1),
-        "tortors 4 6 5 2 1 7 7" + surface(1, swapped=True),
+        None,
     ),
     "multipole": (multipole("5 2 6 -0.3"), multipole("5 2 6 0.4"), None),
     "multipole's frame": (multipole("6 5 4 0.1"), multipole("6 4 5 0.1"), None),
@@ -94,7 +94,7 @@ OTHERS += "".join(
     f"angle {' '.join(three)} 45 119\n"
     for three in ("314", "414", "213", "214", "123", "124", "325", "425", "564")
 )
-OTHERS += "".join(multipole(head) + "\n" for head in ("1 2 0.1", "2 1 0.1", "3 0.1", "4 -0.1"))
+OTHERS += "".join(multipole(head) + "\n" for head in ("1 2 3 0.1", "2 1 3 0.1", "3 0.1", "4 -0.1"))
 
 
 def parameters(**changed):
@@ -116,6 +116,23 @@ def test_a_line_in_the_key_file_acts_as_if_the_parameter_file_had_it(tmp_path, c
         keys.append(f"{first}\n{reverse or other}")
     for key in keys:
         assert energies(load(tmp_path, key, parameters(), XYZ)) == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_map_in_the_opposite_order_acts_alike_but_replaces_none(tmp_path, clean):
+    reverse = "tortors 4 6 5 2 1 7 7" + surface(0, swapped=True)
+    assert energies(load(tmp_path, "", parameters(tortors=reverse), XYZ)) == pytest.approx(clean)
+    with pytest.warns(UserWarning, match=refusal("tortors", 1) + "has no effect"):
+        loaded = load(tmp_path, "tortors 4 6 5 2 1 7 7" + surface(1), parameters(), XYZ)
+    assert energies(loaded) == pytest.approx(clean)
+
+
+def test_a_map_too_coarse_for_openmm_is_refused_only_where_it_acts(tmp_path, clean):
+    """OpenMM would crash on it, used or not."""
+    rows = "".join(f"\n{a} {b} 0.0" for a in range(-180, 181, 90) for b in range(-180, 181, 90))
+    idle = load(tmp_path, "tortors 1 1 1 1 1 5 5" + rows, parameters(), XYZ)
+    assert energies(idle) == pytest.approx(clean)
+    with pytest.raises(ValueError, match=refusal("tortors", 1) + "needs steps of at most 60"):
+        load(tmp_path, "tortors 1 2 5 6 4 5 5" + rows, parameters(), XYZ)
 
 
 def test_a_torsions_term_is_checked_only_if_it_has_an_amplitude(tmp_path, clean):
@@ -194,7 +211,8 @@ def test_a_unit_scales_its_term(tmp_path, clean, term):
         "anglef 2 5 6 10.0 90.0 2.0",
         "angang 2 0.2 0.3 0.0",
         "vdw14 1 1.9 0.01",
-        "polarize -3 1.0 0.39",
+        "polarize -9 1.0 0.39",
+        "vdw -3 1.9 0.1",
     ],
 )
 def test_what_openmm_cannot_do_for_a_larger_molecule_is_refused(tmp_path, line):
@@ -211,7 +229,7 @@ def test_a_missing_parameter_is_named(tmp_path, kind):
 @pytest.mark.parametrize(
     ("kind", "zeros", "atoms"),
     [
-        ("vdw", "vdw 3 1.0 0.0\nvdwpair 3 4 1.0 0.0", r"atom 2 \(type 3\) or 1 more"),
+        ("vdw", "vdw 3 1.0 0.0", r"atom 2 \(type 3\) or 1 more"),
         ("multipole", "multipole 5 0.0\n0 0 0\n0\n0 0\n0 0 0", r"atom 6 \(type 5\)"),
     ],
 )

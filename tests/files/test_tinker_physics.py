@@ -54,7 +54,11 @@ def test_every_term_equals_that_of_the_same_force_field_in_xml(tmp_path, make, c
         case.topology, method, 0.7, rigidWater=False, vdwCutoff=0.7, polarization="direct"
     )
     cases.Case(stock, None).multipoles.setPMEParameters(5.0, 18, 20, 24)
-    key = BOX + "ewald-alpha 0.5\npme-grid 18 20 24\nvdw-correction\n" if periodic else ""
+    key = (
+        BOX + "ewald-alpha 0.5\npewald-alpha 0.5\npme-grid 18 20 24\nvdw-correction\n"
+        if periodic
+        else ""
+    )
     xyz = tinker_export.xyz(case.topology, case.positions * unit.nanometer, force_field)
     loaded = load(tmp_path, key + "polarization direct", tinker_export.parameters(), xyz)
 

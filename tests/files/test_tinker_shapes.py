@@ -15,7 +15,8 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 # Tinker's block holds the shape twice: at its corner and at its centre.
 BLOCKS = {"octahedron": np.ones(3), "dodecahedron": np.array([1, 1, 2**0.5])}
 # A wide Gaussian makes the error of the mesh small. Both cells cut off the same pairs.
-EWALD = "ewald\newald-alpha 0.25\ncutoff 6\npolarization direct\nvalenceterm none\n"
+EWALD = "ewald\newald-alpha 0.25\npewald-alpha 0.25\ncutoff 6\n"
+EWALD += "polarization direct\nvalenceterm none\n"
 
 
 def scattered(block):
@@ -38,7 +39,7 @@ def test_a_shape_has_half_the_energy_of_its_block(tmp_path, shape, edge, rotated
     block, key = edge * BLOCKS[shape], f"{EWALD}a-axis {edge}\n"
     atoms = scattered(block)
     copies = [(kind, spot + block / 2, [n + len(atoms) for n in to]) for kind, spot, to in atoms]
-    whole = load(tmp_path, f"{key}c-axis {block[2]}", xyz=xyz_of(atoms + copies))
+    whole = load(tmp_path, f"{key}b-axis {edge}\nc-axis {block[2]}", xyz=xyz_of(atoms + copies))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         loaded = load(tmp_path, key + shape, xyz=xyz_of(atoms))

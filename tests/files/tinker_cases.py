@@ -85,10 +85,10 @@ def terms(system, positions):
     """
     found, rest = {}, mm.System()
     rest.setDefaultPeriodicBoxVectors(*system.getDefaultPeriodicBoxVectors())
-    for _ in positions:
-        rest.addParticle(1.0)
+    for atom in range(len(positions)):
+        rest.addParticle(system.getParticleMass(atom))
     for force in system.getForces():
-        if isinstance(force, mm.CustomCompoundBondForce):
+        if isinstance(force, mm.CustomCompoundBondForce) and "Restraint" not in force.getName():
             kernel = Valence([read_valence(force)], len(positions), np.float64, 1)
             found[force.getName()] = kernel.evaluate(positions)
             continue
@@ -102,7 +102,9 @@ def terms(system, positions):
         rest.addForce(twin)
     context = cases.context_of(rest, positions)
     for group, force in enumerate(rest.getForces()):
-        found[force.getName()] = cases.energy_and_forces(context, {group})
+        name, (energy, forces) = force.getName(), cases.energy_and_forces(context, {group})
+        before = found.get(name, (0.0, 0.0))
+        found[name] = before[0] + energy, before[1] + forces
     return {name: (e / KCAL, forces) for name, (e, forces) in found.items() if e}
 
 

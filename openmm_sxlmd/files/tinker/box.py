@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...latent.model import Array
-from ..cell import box_vectors
 from . import keywords
 from .force_field import ForceField
-from .xyz import Atoms
+from .xyz import Atoms, boxes_of
 
 _DEFAULT_CUTOFFS = {"vdw-cutoff": 9.0, "ewald-cutoff": 7.0}  # angstrom
 _ROOM_TO_SHRINK = 1.1  # under a barostat
@@ -58,12 +57,13 @@ _SHAPES = {
 
 def place_in_cell(atoms: Atoms, field: ForceField) -> tuple[Atoms, Cell]:
     """The atoms' own box wins over the key file's."""
-    box = _key_box(field) if atoms.box is None else atoms.box
+    box, written = _key_box(field) if atoms.box is None else (atoms.box, atoms.written_box)
     line = field.line("octahedron") or field.line("dodecahedron")
     if line is None or box is None:
         if line:
             line.warn("has no effect, as in Tinker, because there is no box")
-        return atoms._replace(box=box), Cell(box)
+        return atoms._replace(box=box, written_box=written), Cell(box)
+    atoms = atoms._replace(written_box=None)  # In these shapes Tinker takes the nearest image.
     shape = _SHAPES[line.keyword]
     rotation = np.linalg.solve(shape.shortest, shape.turned).astype(float)
     if np.abs(box - np.diag(box.diagonal())).max() > 1e-5:
@@ -92,7 +92,7 @@ def _longest_cutoff(field: ForceField) -> float:
     return 0.1 * max(line.reals()[0] if line else _DEFAULT_CUTOFFS[n] for n, line in lines.items())
 
 
-def _key_box(field: ForceField) -> Array | None:
+def _key_box(field: ForceField) -> tuple[Array | None, Array | None]:
     axes, angles = keywords.CELL[:3], keywords.CELL[3:]
     cell = {}
     for name in keywords.CELL:
@@ -105,7 +105,7 @@ def _key_box(field: ForceField) -> Array | None:
     longest = max(cell.get(name, 0.0) for name in axes)
     last = field.line(*axes)
     if last is None or not any(cell.get(name) for name in axes):
-        return None
-    edges = [0.1 * (cell.get(name) or cell.get("a-axis") or longest) for name in axes]
+        return None, None
+    edges = [cell.get(name) or longest for name in axes]
     place = f"{last.path}: line {last.number}: {last.keyword}"
-    return box_vectors(place, edges, [cell.get(name) or 90.0 for name in angles])
+    return boxes_of(place, [*edges, *(cell.get(name, 0.0) for name in angles)])

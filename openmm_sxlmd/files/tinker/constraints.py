@@ -16,12 +16,12 @@ from .xyz import Atoms
 Pair = tuple[int, int]
 
 
-def add_constraints(
-    system: mm.System, atoms: Atoms, kinds: list[AtomType], field: ForceField, valence: Valence
-) -> None:
+def read_constraints(
+    atoms: Atoms, kinds: list[AtomType], field: ForceField, valence: Valence
+) -> dict[Pair, float]:
     """Lengths and angles are the force field's ideal ones, and their energy terms stay."""
     lengths: dict[Pair, float] = {}
-    for line in field.lines("rattle"):
+    for line in {"".join(line.words[:1]): line for line in field.lines("rattle")}.values():
         bonds, centres = _rigid_parts(line, atoms, kinds)
         lengths |= {bond: valence.length(*bond) for bond in bonds}
         for centre in centres:
@@ -40,14 +40,28 @@ def add_constraints(
         if not length and other in atoms.partners[one]:
             length = valence.length(one, other)
         now = float(np.linalg.norm(atoms.positions[one] - atoms.positions[other]))
+        start = (atoms.start or atoms).positions
         if length < 0 or (atoms.box is not None and now > atoms.box.diagonal().min() / 2):
             raise line.error(
                 "needs a positive length, and atoms within half a box of each other, since "
                 "OpenMM's constraints take no periodic images"
             )
-        lengths[one, other] = length or now
-    for pair, length in lengths.items():
-        system.addConstraint(*pair, length)
+        lengths[one, other] = length or float(np.linalg.norm(start[one] - start[other]))
+    return lengths
+
+
+def add_constraints(
+    system: mm.System, lengths: dict[Pair, float], fixed: set[int], field: ForceField
+) -> None:
+    """Two fixed atoms need no constraint, and OpenMM allows none with just one."""
+    for (one, other), length in lengths.items():
+        if one not in fixed and other not in fixed:
+            system.addConstraint(one, other, length)
+        elif (one in fixed) != (other in fixed) and (line := field.line("active", "inactive")):
+            raise line.error(
+                f"fixes one of atoms {one + 1} and {other + 1}, whose distance is constrained, "
+                "which OpenMM does not allow. Fix both or neither"
+            )
 
 
 def _rigid_parts(line: Line, atoms: Atoms, kinds: list[AtomType]) -> tuple[list[Pair], list[int]]:

@@ -57,7 +57,7 @@ def read_entry(kind: str, line: Line, below: deque[Line]) -> Entry:
     # A line of zeros may stop early. In any other, a value that is left out may be a mistake.
     values = (*values, *[0.0] * (least - len(values))) if values and not any(values) else ()
     values = values or line.reals(least, after=count)
-    if min(ids) < 0:
+    if min(ids) < 0 and kind != "polarize":
         raise line.error("for single atoms is not supported. Give those atoms a type of their own")
     if kind == "tortors":
         if min(values[:2]) < 1:

@@ -5,6 +5,9 @@ import re
 import warnings
 from collections import deque
 from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
 
 from ..text import InputError
 from . import keywords
@@ -44,15 +47,22 @@ class ForceField:
     def add(self, path: str, lines: list[Line], is_key: bool, continues: bool = False) -> None:
         """A parameter file that `continues` the others is read as if all were one file."""
         self.paths.append(path)
-        tables = self.tables if continues else {kind: {} for kind in self.tables}
+        tables = self.tables if continues or is_key else {kind: {} for kind in self.tables}
         multipoles: dict[int, list[Entry]] = self.multipoles if continues else {}
         below = deque(lines)
+        # A file that the user names, with a name that tells neither kind, may be meant as a key.
+        is_prm = not is_key and (continues or ".prm" in Path(path).name.lower())
         while below:
             line = below.popleft()
             kind = keywords.SYNONYMS.get(line.keyword, line.keyword)
             if kind not in keywords.READ or _is_prose(kind, line, is_key):
                 if is_key and not leaves_energy_alone(line):
                     self.unread.append(line)
+            elif is_prm and _needs_key_file(kind, line):
+                line.warn(
+                    "has no effect in a parameter file, as in Tinker. Move it to the key file"
+                )
+                drop_numbers(below)
             elif kind in ("atom", "multipole") or kind in tables:
                 count = keywords.PARAMETERS[kind][0] if kind in tables else 1
                 ids = _canonical(kind, leading_ids(line, count))
@@ -90,7 +100,9 @@ class ForceField:
             count = keywords.REFUSED[kind].classes
             ids = leading_ids(line, count)
             twins = self._refused.setdefault((kind, ids), [])
-            twins[:] = [line] if is_key and count else [*twins, line]
+            if is_key and count:
+                twins.clear()
+            twins.append(line)
         elif kind in keywords.SETTINGS:
             if kind in keywords.FLAGS and value in _NEGATIONS:
                 line.warn(f"is on, as in Tinker, despite its {value}. To end it, remove the line")
@@ -168,7 +180,11 @@ class ForceField:
 
     def atoms(self, keyword: str, count: int) -> set[int]:
         """The atoms, from 0, that all such lines list."""
-        return {atom for line in self.lines(keyword) for atom in line.atoms(count)}
+        listed = np.zeros(count, dtype=bool)
+        for line in self.lines(keyword):
+            for atoms in line.ranges(count):
+                listed[atoms] = True
+        return set(np.flatnonzero(listed).tolist())
 
     def number(self, keyword: str, default: float) -> float:
         line = self.line(keyword)
@@ -192,6 +208,8 @@ class ForceField:
         for name in names:
             fixed, line = keywords.FIXED[name], self.line(name)
             if line and not math.isclose(self.number(name, fixed), fixed, rel_tol=1e-6):
+                if name in keywords.INSTEAD:
+                    raise line.error(f"is not supported. Write {keywords.INSTEAD[name]} instead")
                 raise line.error(
                     f"is {line.reals()[0]:g}, but OpenMM's AMOEBA forces have {fixed:g} built in. "
                     "Use that value, or run this in Tinker"
@@ -202,11 +220,21 @@ def _canonical(kind: str, ids: Ids) -> Ids:
     return (*ids[:2], *sorted(ids[2:])) if kind == "opbend" else min(ids, ids[::-1])
 
 
-def _enter(table: dict[Ids, Entry], kind: str, entry: Entry, is_key: bool) -> None:
+def _enter(table: dict[Ids, Entry], kind: str, entry: Entry, replaces: bool) -> None:
     """Of a parameter file's twin valence lines, Tinker finds the first."""
     key = _canonical(kind, entry.ids)
-    if is_key or kind.startswith(("vdw", "pol")) or key not in table:
+    if replaces and kind == "tortors" and table.get(key, entry).ids != entry.ids:
+        entry.line.warn(
+            "has no effect, as in Tinker, because an earlier map has these classes in the "
+            "opposite order. Write it in that order"
+        )
+    elif replaces or kind.startswith(("vdw", "pol")) or key not in table:
         table[key] = entry
+
+
+def _needs_key_file(kind: str, line: Line) -> bool:
+    for_one_atom = kind in ("multipole", "polarize") and line.rest.startswith("-")
+    return for_one_atom or kind in keywords.OF_KEY_FILES
 
 
 def _is_zero(line: Line, refusal: keywords.Refusal) -> bool:
@@ -220,7 +248,7 @@ def _is_prose(kind: str, line: Line, is_key: bool) -> bool:
     """Whether a sentence merely starts with a word that is also a keyword."""
     if not kind.isalpha() or kind in keywords.SWITCHES or not (words := line.words):
         return kind.isalpha() and not is_key and _is_numeric(kind)
-    if not is_key and kind in keywords.WORDS_OF_KEY_FILES and len(words) > len(line.numerals):
+    if not is_key and kind in keywords.OF_KEY_FILES and len(words) > len(line.numerals):
         return True
     if _is_numeric(kind):
         return not re.match(r"[-+]?\.?\d", words[0])

@@ -6,12 +6,22 @@ from scipy.interpolate import CubicSpline
 from ...latent.model import Array
 from .entries import Entry
 
+_FEWEST_ROWS = 7  # OpenMM's Reference platform crashes on a map with fewer, even an idle one.
+
 
 def grid_of(entry: Entry, scale: float) -> Array:
     """The points (first angle, second angle, energy), in rising order of the angles."""
     points = np.reshape(entry.values[2:], (-1, 3)) * [1, 1, scale]
     grid = points[np.lexsort((points[:, 1], points[:, 0]))]
     return grid.reshape(int(entry.values[0]), int(entry.values[1]), 3)
+
+
+def idle(grid: Array) -> Array:
+    """What OpenMM gets for a map that no atoms use."""
+    if len(grid) >= _FEWEST_ROWS and grid.shape[1] > 2:
+        return grid
+    circle = np.linspace(-180, 180, _FEWEST_ROWS)
+    return np.dstack(np.meshgrid(circle, circle, [0.0], indexing="ij"))
 
 
 def full_circle(entry: Entry, grid: Array) -> Array:
@@ -39,6 +49,8 @@ def full_circle(entry: Entry, grid: Array) -> Array:
             "needs one even spacing for both angles, in steps from -180 that divide the circle. "
             "Correct the grid"
         )
+    if len(circle) < _FEWEST_ROWS:
+        raise entry.line.error("needs steps of at most 60 degrees in OpenMM. Use a finer grid")
     if known.all():
         return grid
 

@@ -99,8 +99,14 @@ FIXED = {
     "exfld-freq": 0.0,
 }
 
+# What to write for the lambdas among them.
+INSTEAD = {
+    "lambda": "ele-lambda and vdw-lambda, with a ligand line,",
+    **dict.fromkeys(("chg-lambda", "dpl-lambda", "mpole-lambda", "polar-lambda"), "ele-lambda"),
+}
+
 NUMBERS = frozenset({
-    *CELL, *FIXED, *RESTRAINTS, "group", "rattle-distance",
+    *CELL, *FIXED, *RESTRAINTS, "group", "rattle-distance", "active", "inactive",
     "bondunit", "angleunit", "strbndunit", "ureyunit", "opbendunit", "torsionunit", "pitorsunit",
     "strtorunit", "angtorunit", "tortorunit",
     "bond-cubic", "bond-quartic", "angle-cubic", "angle-quartic", "angle-pentic", "angle-sextic",
@@ -113,9 +119,13 @@ NUMBERS = frozenset({
 })  # fmt: skip
 
 # Tinker reads these in a key file alone, so a parameter file's prose may start with them.
-WORDS_OF_KEY_FILES = frozenset(
-    {"alpha", "beta", "gamma", "lambda", "cutoff", "taper", "ligand", "group"}
-)
+OF_KEY_FILES = frozenset({
+    *BOX, *RESTRAINTS, *INSTEAD, "group", "rattle", "rattle-distance", "active", "inactive",
+    "cutoff", "vdw-cutoff", "mpole-cutoff", "ewald-cutoff", "taper", "vdw-taper", "mpole-taper",
+    "truncate", "ewald", "ewald-alpha", "pewald-alpha", "pme-grid", "pme-order", "ppme-order",
+    "opt-coeff", "polarizable", "heavy-hydrogen", "ligand", "ele-lambda", "pol-lambda",
+    "vdw-lambda", "tors-lambda", "vdw-annihilate", "vdw-softcore", "vdw-sc-exp", "vdw-sc-alpha",
+})  # fmt: skip
 
 # The values that can be honoured. Tinker's default stands first.
 CHOICES = {
@@ -217,8 +227,8 @@ REFUSED = {
         Refusal("is a constraint that OpenMM lacks. Use restrain-plane or restrain-position"),
     ),
     **_each(
-        "active inactive active-sphere sphere",
-        Refusal("is not supported. Remove the line, and give fixed atoms no mass", numeric=True),
+        "active-sphere sphere",
+        Refusal("is not supported. List the atoms that move on active lines", numeric=True),
     ),
     **_each(
         "group-inter group-intra group-select group-molecule ewald-boundary smoothing vdw-sc-k "

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ..text import InputError, numbered_lines, printable
 
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?(?=$|[^\x00-\x7f]|[(;/])", re.A)
+_MOST_BYTES, _LONGEST_LINE = 32 * 2**20, 4_000_000
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?(?=$|[^\x00-\x7f]|[(;/])", re.A)
 _DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 _QUOTES = dict.fromkeys([0x201C, 0x201D, 0x201E], '"')
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
@@ -64,17 +65,16 @@ class Line(NamedTuple):
         Where Tinker starts to read `anew`, a comma before the first value leaves one out too.
         """
         tail = re.sub(rf"^(?:[\s,]*[^\s,]+){{{after}}}", "", re.split("[#!]", self.rest)[0])
-        values = list(self._replace(rest=tail).reals(0))
+        values = list(self._replace(rest=tail).reals(0))[::-1]
         found: list[float | None] = []
         for word in re.findall(r"[^\s,]+|,(?=\s*,)", "," * anew + tail):
             if not values:
                 break
-            found.append(None if word == "," else values.pop(0))
+            found.append(None if word == "," else values.pop())
         return found
 
-    def atoms(self, count: int, after: int = 0) -> set[int]:
+    def ranges(self, count: int, after: int = 0) -> Iterator[slice]:
         """The listed atoms among `count`, from 0. Tinker writes the range 3 to 9 as -3 9."""
-        chosen: set[int] = set()
         numbers = iter(self.integers()[after:])
         problem = f"needs atoms from 1 to {count}, or ranges such as -1 {count}"
         if re.match(r"(-|to) \d|\d+[-:.]+\d", " ".join(self.words[len(self.numerals) :])):
@@ -83,8 +83,7 @@ class Line(NamedTuple):
             last = abs(next(numbers, 0)) if number < 0 else number
             if not 1 <= abs(number) <= last <= count:
                 raise self.error(problem)
-            chosen.update(range(abs(number) - 1, last))
-        return chosen
+            yield slice(abs(number) - 1, last)
 
     def distinct_atoms(self, many: int, count: int) -> list[int]:
         """The atoms, from 0, that the first `many` values name among `count`."""
@@ -113,6 +112,10 @@ def plain(text: str) -> str:
 
 def split_lines(path: str | Path, text: bytes) -> Iterator[Line]:
     """The lines that are neither blank nor wholly a comment."""
+    if len(text) > _MOST_BYTES:
+        raise InputError(path, "a key or parameter file may have at most 32 MiB. Shorten it")
     for number, content in numbered_lines(text):
+        if len(content) > _LONGEST_LINE:
+            raise InputError(path, f"line {number} has over {_LONGEST_LINE:,} characters. Split it")
         if match := re.match(r"\s*([^\s#!][^\s#!,=]*)\s*=?(.*)", plain(content), re.S):
             yield Line(str(path), number, match[1].lower().replace("_", "-"), match[2].strip())

@@ -1,19 +1,19 @@
-"""The multipoles and polarizabilities of a Tinker force field, with each atom's local frame."""
+"""The multipoles and polarizabilities of a Tinker force field."""
 
 import itertools
 import warnings
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 import openmm as mm
 from openmm import app
 from openmm.app.internal import amoebaforces as stock
 
+from ...latent.model import Array
 from ..text import printable
 from . import keywords
-from .entries import Entry, Ids
 from .force_field import ForceField
+from .frames import Shells, assign_multipoles
 from .lines import is_integer
 from .settings import Settings
 from .thole import UNDAMPED, LeftPair, fit_pairs
@@ -34,8 +34,6 @@ _EXTRAPOLATIONS = {
     "opt6": (0.014, -0.041, -0.172, 0.073, 0.535, 0.467, 0.122),
 }
 
-Shells = list[list[set[int]]]
-
 
 def bonded_shells(atoms: Atoms) -> Shells:
     """For 1 to 4 bonds, and for each atom, the atoms whose shortest path to it is that long."""
@@ -45,7 +43,12 @@ def bonded_shells(atoms: Atoms) -> Shells:
 
 
 def add_multipoles(
-    system: mm.System, atoms: Atoms, shells: Shells, field: ForceField, settings: Settings
+    system: mm.System,
+    atoms: Atoms,
+    shells: Shells,
+    field: ForceField,
+    settings: Settings,
+    rotation: Array,
 ) -> list[LeftPair]:
     """Returns the `polpair` lines that the force cannot hold."""
     if "multipole" not in field.terms:
@@ -60,44 +63,36 @@ def add_multipoles(
     if atoms.box is not None:
         force.setPMEParameters(settings.ewald_alpha, *settings.grid)
 
-    counts = Counter(atoms.types)
-    polarization = {kind: _polarization(field, kind) for kind in counts}
+    by_type = {kind: _polarization(field, kind) for kind in dict.fromkeys(atoms.types)}
+    polarization = [by_type[kind] for kind in atoms.types]
+    for atom in _with_own_polarize_line(field, len(atoms.types)):
+        polarization[atom] = _polarization(field, -atom - 1)
     polarizable = _polarizable_atoms(field, len(atoms.types))
-    tholes = {kind: p.thole for kind, p in polarization.items() if p.polarizability}
-    damping, left = fit_pairs(field, tholes if polarizable else {}, counts)
-    frames = [_frame(atom, atoms, shells, field) for atom in range(len(atoms.types))]
-    atoms.warn_of(
-        [atom for atom, (entry, _) in enumerate(frames) if entry is None],
-        "no multipole line fits {} and the types around. As in Tinker, the charge and moments are "
-        "zero. Correct the types, or add the line to the key file",
-    )
-    for atom, (kind, (entry, axes)) in enumerate(zip(atoms.types, frames, strict=True)):
-        charge, *dipole, xx, yx, yy, zx, zy, zz = entry.values if entry else (0.0,) * 10
-        volume = polarization[kind].polarizability
-        thole, widening = damping.get(kind, (polarization[kind].thole, 1.0))
-        axis_type = stock.MultipoleParams(list(entry.ids if entry else [kind]), 0, (), ()).axisType
-        if axis_type == _Force.ThreeFold and entry and _is_off_axis(entry):
-            # Tinker points the x axis at the first of the three atoms, and OpenMM at the second.
-            axes = (axes[1], axes[0], axes[2])
+    kinds = [(kind, own.thole) for kind, own in zip(atoms.types, polarization, strict=True)]
+    counts = Counter(itertools.compress(kinds, (own.polarizability for own in polarization)))
+    damping, left = fit_pairs(field, counts if polarizable else Counter())
+    for atom, multipole in enumerate(assign_multipoles(atoms, shells, field, rotation)):
+        volume = polarization[atom].polarizability
+        thole, widening = damping.get(kinds[atom], (polarization[atom].thole, 1.0))
         force.addMultipole(
-            charge,
-            [value * _DIPOLE_UNIT for value in dipole],
-            [value * _QUADRUPOLE_UNIT for value in (xx, yx, zx, yx, yy, zy, zx, zy, zz)],
-            axis_type,
-            *(*axes, -1, -1, -1)[:3],
+            multipole.charge,
+            [value * _DIPOLE_UNIT for value in multipole.dipole],
+            [value * _QUADRUPOLE_UNIT for value in multipole.quadrupole],
+            multipole.axis_type,
+            *(*multipole.axes, -1, -1, -1)[:3],
             thole,
             volume ** (1 / 6) * widening,
             volume if atom in polarizable else 0.0,
         )
         for name, shell in zip(_SHELLS, shells, strict=True):
             force.setCovalentMap(atom, name, tuple(shell[atom]))
-    for kind, parameters in polarization.items():
+    for kind, parameters in by_type.items():
         builder.registerPolarizationParams(kind, parameters)
     builder.bonded12ParticleSets = shells[0]
     builder.setPolarGroups(force, atoms.types)
 
     _check_permanent_scales(field, shells)
-    if polarizable and tholes:
+    if polarizable and counts:
         _set_method(force, field)
         _check_polarization_scales(force, field, shells)
     else:
@@ -105,10 +100,17 @@ def add_multipoles(
     return left
 
 
-def _is_off_axis(entry: Entry) -> bool:
-    """Whether a turn about the z axis would change the moments."""
-    _, x, y, _, xx, yx, yy, zx, zy, _ = entry.values
-    return any((x, y, xx - yy, yx, zx, zy))
+def _with_own_polarize_line(field: ForceField, count: int) -> list[int]:
+    """Such a line sets an atom's polarizability and damping. Its group stays that of its type."""
+    lines = {-n - 1: entry.line for (n,), entry in field.tables["polarize"].items() if n < 0}
+    if lines and max(lines) >= count:
+        raise lines[max(lines)].error(f"needs an atom from 1 to {count}. Correct the line")
+    if lines and "polarize" in field.terms:
+        lines[min(lines)].warn(
+            "for a single atom is honoured, as Tinker's manual has it. Tinker itself has passed "
+            "over such lines since August 2022: to compare the two, give the atom its own type"
+        )
+    return list(lines)
 
 
 def _polarizable_atoms(field: ForceField, count: int) -> set[int]:
@@ -137,37 +139,6 @@ def _polarization(field: ForceField, kind: int) -> Any:
         raise entry.line.error("needs a polarizability, a Thole value and types. Correct the line")
     thole = sum(reals[:1]) or UNDAMPED
     return stock.PolarizationParams(entry.values[0] * 0.001, thole, list(map(int, group)))
-
-
-def _frame(atom: int, atoms: Atoms, shells: Shells, field: ForceField) -> tuple[Entry | None, Ids]:
-    """The multipole line of an atom, and the atoms that define its axes."""
-    if own := field.multipoles.get(-atom - 1):
-        axes = tuple(abs(number) - 1 for number in own[0].ids[1:] if number)
-        if not all(axis < len(atoms.types) and axis != atom for axis in axes):
-            raise own[0].line.error("needs other atoms of the structure as its axes. Correct it")
-        return own[0], axes
-    entries = field.multipoles.get(atoms.types[atom], [])
-    for frames in _candidate_frames(atom, shells):
-        for entry in entries:
-            wanted = tuple(abs(kind) for kind in entry.ids[1:] if kind)
-            for axes in frames:
-                if wanted == tuple(atoms.types[axis] for axis in axes):
-                    return entry, axes
-    return None, ()
-
-
-def _candidate_frames(atom: int, shells: Shells) -> Iterator[list[Ids]]:
-    """Tinker tries bonded atoms, then x and y beyond the z atom, then z alone, then no axes."""
-    bonded = sorted(shells[0][atom])
-    yield [axes for n in (2, 3) for axes in itertools.permutations(bonded, n)]
-    yield [
-        (z, *axes)
-        for z in bonded
-        for n in (1, 2)
-        for axes in itertools.permutations(sorted(shells[1][atom] & shells[0][z]), n)
-    ]
-    yield [(z,) for z in bonded]
-    yield [()]
 
 
 def _set_method(force: Any, field: ForceField) -> None:

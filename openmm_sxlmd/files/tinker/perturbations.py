@@ -34,6 +34,11 @@ def read_ligand(field: ForceField, count: int) -> Ligand | None:
             "stays that of vdw-lambda 1, as in OpenMM, while Tinker scales the ligand's share. "
             "The forces are the same, but add that share to a free energy"
         )
+    if 0 < vdw < 1 and field.choice("vdwtype") == "lennard-jones":
+        (field.line("vdw-lambda") or line).warn(
+            "softens Lennard-Jones pairs in OpenMM's way, which is not Tinker's. The two agree "
+            "at 0 and at 1, and so on the free energy between them"
+        )
     return Ligand(sorted(field.atoms("ligand", count)), electrostatics, vdw, line)
 
 

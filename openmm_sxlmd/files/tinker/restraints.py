@@ -7,38 +7,44 @@ The lines give kcal/mol, angstrom and degrees, but an angle's constant is for th
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import openmm as mm
 
 from ...latent.model import Array
+from . import images
 from .box import Cell
 from .force_field import ForceField
 from .lines import Line
+from .restraint_forces import RestraintForces
 from .topology import molecule_numbers
 from .valence import KJ_PER_KCAL
 from .xyz import Atoms
 
 _PER_SQUARE_ANGSTROM = 100 * KJ_PER_KCAL
-_WELL = "k * (max(0, {0} - upper) + max(0, lower - {0}))^2"
-_BALL = "k * max(0, d - radius)^2; d = {}"
-_TURN = (
-    "k * max(0, abs(offset - tau * floor(offset / tau + 0.5)) - reach)^2;"
-    f"offset = theta - middle; tau = {math.tau!r}"
-)
-# A length has no derivative at zero, where a restraint often starts. Hence the small number.
-_LENGTH = "sqrt(({})^2 + ({})^2 + ({})^2 + 1e-20)"
-_HEIGHT = "; h = nx * x + ny * y + nz * z - level"
+_OUT_OF_REACH = 20 * KJ_PER_KCAL  # an energy that no restraint gets from the heat
+_MOST_TRIALS = 32  # images, in one expression
+_MOST_SCATTERED = 100  # Each has a force of its own.
+_MOST_HELD, _MOST_HELD_PER_ATOM = 100_000, 10  # atoms, over all ranges and groups
+
+Group = tuple[list[int], list[float]]  # atoms, and their masses
 
 
 class Restraints:
-    """A bound that a line leaves out is the value in the structure, as in Tinker."""
+    """A bound that a line leaves out is the value in the xyz file, as in Tinker.
 
-    def __init__(self, atoms: Atoms, cell: Cell, field: ForceField, system: mm.System) -> None:
-        self._atoms, self._cell, self._field, self._system = atoms, cell, field, system
-        self._positions, self._count = atoms.positions, len(atoms.types)
-        self._forces: dict[tuple[str, bool], Any] = {}
+    A study, `from_here`, runs from these very positions. Its restraints that cannot get long keep
+    OpenMM's own image, which is right for them, because its folder has a checksum of the System.
+    """
+
+    def __init__(
+        self, atoms: Atoms, cell: Cell, field: ForceField, system: mm.System, from_here: bool
+    ) -> None:
+        self._atoms, self._cell, self._field, self._from_here = atoms, cell, field, from_here
+        self._start, self._count = atoms.start or atoms, len(atoms.types)
+        self._forces = RestraintForces(system, atoms.box)
+        self._held = self._scattered = 0
+        self._imaged: list[tuple[Line, Array]] = []  # the vectors whose images count
 
     def add_forces(self) -> None:
         readers = {
@@ -49,13 +55,24 @@ class Restraints:
             "torsion": self._add_torsion,
             "groups": self._add_groups,
         }
+        bent = self._add_angle, self._add_torsion
         lines = [(add, n) for name, add in readers.items() for n in self._lines(name)]
         if lines:
+            self._check_box([line for add, line in lines if add not in bent])
             self._molecules = molecule_numbers(self._atoms)
             self._groups = self._read_groups() if self._lines("groups") else {}
         for add, line in lines:
             add(line)
         self._warn_of_degrees()
+        self._warn_of_images()
+
+    def _check_box(self, lines: list[Line]) -> None:
+        box = self._atoms.box
+        if lines and box is not None and math.prod(images.trials(box)) > _MOST_TRIALS:
+            raise lines[0].error(
+                "needs the nearest image, and this slanted cell is too thin for that search. "
+                "Use a thicker cell, or one with right angles"
+            )
 
     def _lines(self, name: str) -> list[Line]:
         return self._field.lines(f"restrain-{name}")
@@ -74,16 +91,16 @@ class Restraints:
             line.warn(f"has no effect, as in Tinker: it names none of the {self._count} atoms")
             return
         point, rest = ([], values) if first < 0 else (values[:3], values[3:])
-        periodic = self._atoms.box is not None
-        distance = "periodicdistance(x, y, z, x0, y0, z0)"
-        distance = distance if periodic else _LENGTH.format("x - x0", "y - y0", "z - z0")
-        force = self._force("Position", mm.CustomExternalForce, _BALL.format(distance), "x0 y0 z0")
-        ball = _ball(line, rest)
-        for atom in range(abs(first) - 1, last):
-            centre = self._cell.rotation @ self._positions[atom]
-            for axis, value in enumerate(point):
-                centre[axis] = centre[axis] if value is None else 0.1 * value
-            force.addParticle(atom, [*ball, *(centre @ self._cell.rotation).tolist()])
+        ball, held = _ball(line, rest), slice(abs(first) - 1, last)
+        self._count_held(line, last + 1 - abs(first))
+        centres = np.array([self._cell.rotation @ row for row in self._start.positions[held]])
+        for axis, value in enumerate(point):
+            if value is not None:
+                centres[:, axis] = 0.1 * value
+        centres = np.array([centre @ self._cell.rotation for centre in centres])
+        search = self._needs_search(line, self._atoms.positions[held] - centres, ball)
+        for atom, centre in enumerate(centres, start=held.start):
+            self._forces.add_position(atom, ball, centre, search)
 
     def _add_plane(self, line: Line) -> None:
         if line.words[:1] not in (["x"], ["y"], ["z"]):
@@ -91,57 +108,91 @@ class Restraints:
         numbers = line._replace(rest=line.rest[1:].lstrip(", \t"))
         (atom,) = numbers.distinct_atoms(1, self._count)
         level, *rest = numbers.fields(1) or [None]
-        periodic = self._atoms.box is not None
-        distance = "periodicdistance(h * nx, h * ny, h * nz, 0, 0, 0)" if periodic else "abs(h)"
-        energy = _BALL.format(distance) + _HEIGHT
-        force = self._force("Plane", mm.CustomExternalForce, energy, "nx ny nz level")
-        normal = self._cell.rotation["xyz".index(line.words[0])].tolist()
-        force.addParticle(atom, [*_ball(line, rest), *normal, 0.1 * (level or 0.0)])
+        normal, ball = self._cell.rotation["xyz".index(line.words[0])], _ball(line, rest)
+        level = 0.1 * (level or 0.0)
+        step = (self._atoms.positions[atom] @ normal - level) * normal
+        search = self._needs_search(line, step, ball)
+        self._forces.add_plane(atom, ball, [*normal.tolist(), level], search)
 
     def _add_distance(self, line: Line) -> None:
         one, other = line.distinct_atoms(2, self._count)
         periodic = self._across_molecules(one, other)
-        now = self._length(self._positions[one] - self._positions[other], periodic)
-        force = self._force("Distance", mm.CustomBondForce, _WELL.format("r"), periodic=periodic)
-        force.addBond(one, other, _distance_well(line, now))
+        first, now = (at.positions[one] - at.positions[other] for at in (self._start, self._atoms))
+        well = _distance_well(line, self._first_length(first, periodic))
+        search = periodic and self._needs_search(line, now, well)
+        self._forces.add_distance([one, other], well, periodic, search)
 
     def _add_groups(self, line: Line) -> None:
         """The distance between two centres of mass."""
-        groups = [self._groups.get(number) for number in line.integers(2)]
-        if not (groups[0] and groups[1]) or groups[0] is groups[1]:
+        numbers = line.integers(2)
+        if not set(numbers) <= self._groups.keys() or numbers[0] == numbers[1]:
             raise line.error("needs two groups that have atoms. Define each on a group line")
-        pair, centres = (groups[0], groups[1]), []
-        for group in pair:
-            masses = [self._field.types[self._atoms.types[atom]].mass for atom in group]
-            if not any(masses):
-                raise line.error("needs groups that have a mass. Correct the group lines")
-            centres.append(np.average(self._positions[group], axis=0, weights=masses))
-        periodic = self._across_molecules(pair[0][0], pair[1][0])
-        now = self._length(centres[0] - centres[1], periodic)
-        energy = _WELL.format("d") + "; d = pointdistance(x1, y1, z1, x2, y2, z2)"
-        force = self._force("Group", _centroid_force, energy, periodic=periodic)
-        force.addBond([force.addGroup(group) for group in pair], _distance_well(line, now))
+        pair = [self._groups[number] for number in numbers]
+        if not all(any(masses) for _, masses in pair):
+            raise line.error("needs groups that have a mass. Correct the group lines")
+        self._count_held(line, sum(len(atoms) for atoms, _ in pair))
+        periodic = self._across_molecules(pair[0][0][0], pair[1][0][0])
+        first, now = (
+            np.subtract(*(np.average(at.positions[n], axis=0, weights=w) for n, w in pair))
+            for at in (self._start, self._atoms)
+        )
+        well = _distance_well(line, self._first_length(first, periodic))
+        box = self._atoms.box
+        if box is not None and any(np.ptp(self._molecules[n]) for n, _ in pair):
+            self._add_scattered_groups(line, pair, well, periodic, box)
+        else:
+            search = periodic and self._needs_search(line, now, well)
+            self._forces.add_groups(pair, well, periodic, search)
+
+    def _add_scattered_groups(
+        self, line: Line, pair: list[Group], well: list[float], periodic: bool, box: Array
+    ) -> None:
+        """An atom outside the molecule of its group's first atom is imaged to that atom."""
+        self._scattered += 1
+        if self._scattered > _MOST_SCATTERED:
+            raise line.error(
+                f"is past the limit of {_MOST_SCATTERED} restraints on groups of several "
+                "molecules. Use fewer"
+            )
+        plain = [(pair[0][0][0], pair[1][0][0], 1.0)]
+        imaged: list[tuple[int, int, float]] = []
+        for sign, (atoms, masses) in zip((1, -1), pair, strict=True):
+            first, total = atoms[0], sum(masses)
+            for atom, mass in zip(atoms[1:], masses[1:], strict=True):
+                terms = imaged if self._across_molecules(atom, first) else plain
+                terms.append((atom, first, sign * mass / total))
+        at = self._atoms.positions
+        steps = np.array([at[atom] - at[first] for atom, first, _ in imaged])
+        weights = np.array([weight for *_, weight in imaged])
+        inner = sum(weight * (at[atom] - at[first]) for atom, first, weight in plain)
+        nearest = images.nearest(steps, box)
+        self._imaged += [(line, steps), *[(line, inner + weights @ nearest)] * periodic]
+        if len(line.fields(2)) < 2 and not np.allclose(weights @ nearest, weights @ steps):
+            line.warn(
+                "starts outside its well, as in Tinker, which takes a distance that is left out "
+                "before it gathers each group's molecules. Give the distance"
+            )
+        self._forces.add_scattered_groups(plain, imaged, well, periodic)
 
     def _add_angle(self, line: Line) -> None:
         atoms = line.distinct_atoms(3, self._count)
-        one, centre, other = self._positions[atoms]
+        one, centre, other = self._start.positions[atoms]
         now = _angle_between(one - centre, other - centre)
         constant, lower, upper = _well(line, 3, 10.0, now)
         _check_order(line, lower, upper)
-        force = self._force("Angle", mm.CustomAngleForce, _WELL.format("theta"))
-        force.addAngle(*atoms, [constant * KJ_PER_KCAL, math.radians(lower), math.radians(upper)])
+        well = [constant * KJ_PER_KCAL, math.radians(lower), math.radians(upper)]
+        self._forces.add_angle(atoms, well)
 
     def _add_torsion(self, line: Line) -> None:
         """The bottom runs upwards from the first bound to the second, past 180 degrees or not."""
         atoms = line.distinct_atoms(4, self._count)
-        first, axis, last = np.diff(self._positions[atoms], axis=0)
+        first, axis, last = np.diff(self._start.positions[atoms], axis=0)
         before, after = np.cross(first, axis), np.cross(axis, last)
         now = math.copysign(_angle_between(before, after), first @ after)
         constant, *bounds = _well(line, 4, 1.0, now)
         lower, upper = (math.radians(math.remainder(b, 360) if abs(b) > 180 else b) for b in bounds)
         reach = (upper - lower + math.tau * (upper < lower)) / 2
-        force = self._force("Torsion", mm.CustomTorsionForce, _TURN)
-        force.addTorsion(*atoms, [constant * KJ_PER_KCAL, lower + reach, reach])
+        self._forces.add_torsion(atoms, [constant * KJ_PER_KCAL, lower + reach, reach])
 
     def _warn_of_degrees(self) -> None:
         """A constant of under 1 kcal/mol for the square radian holds nothing against the heat."""
@@ -155,51 +206,63 @@ class Restraints:
                     )
                     return
 
-    def _read_groups(self) -> dict[int, list[int]]:
+    def _read_groups(self) -> dict[int, Group]:
         """An atom is in one group only: that of the last line to name it."""
-        group_of: dict[int, int] = {}
-        for line in self._field.lines("group"):
-            group_of |= dict.fromkeys(line.atoms(self._count, after=1), line.integers(1)[0])
-        groups: dict[int, list[int]] = {}
-        for atom, number in sorted(group_of.items()):
-            groups.setdefault(number, []).append(atom)
+        lines, last = self._field.lines("group"), np.full(self._count, -1, dtype=np.int32)
+        for index, line in enumerate(lines):
+            for atoms in line.ranges(self._count, after=1):
+                last[atoms] = index
+        numbers = {index: lines[index].integers(1)[0] for index in set(last.tolist()) - {-1}}
+        groups: dict[int, Group] = {}
+        for atom in np.flatnonzero(last >= 0).tolist():
+            members, masses = groups.setdefault(numbers[last[atom]], ([], []))
+            members.append(atom)
+            masses.append(self._field.types[self._atoms.types[atom]].mass)
         return groups
+
+    def _count_held(self, line: Line, count: int) -> None:
+        self._held += count
+        if self._held > (most := _MOST_HELD + _MOST_HELD_PER_ATOM * self._count):
+            raise line.error(
+                f"brings the atoms in restraints to over {most:,}, though the structure has only "
+                f"{self._count:,}. Remove the lines that repeat others"
+            )
 
     def _across_molecules(self, one: int, other: int) -> bool:
         """Only then does Tinker take the nearest image."""
         return self._atoms.box is not None and bool(self._molecules[one] != self._molecules[other])
 
-    def _length(self, step: Array, periodic: bool) -> float:
-        """In angstrom, and to the image that OpenMM takes."""
-        if periodic and (box := self._atoms.box) is not None:
-            for axis in (2, 1, 0):
-                step = step - box[axis] * math.floor(step[axis] / box[axis, axis] + 0.5)
+    def _first_length(self, step: Array, periodic: bool) -> float:
+        """In angstrom, of a vector in the xyz file."""
+        box = self._start.box
+        if periodic and box is not None and step @ step > box.diagonal().min() ** 2 / 4:
+            step = images.nearest(step, box)
         return 10 * float(np.linalg.norm(step))
 
-    def _force(
-        self, name: str, make: Any, energy: str, place: str = "", periodic: bool = False
-    ) -> Any:
-        """The one force of this kind, which joins the System when it is first needed."""
-        if (name, periodic) not in self._forces:
-            force = self._forces[name, periodic] = make(energy)
-            force.setName(f"{name}Restraint")
-            if place:
-                declare, names = force.addPerParticleParameter, f"k radius {place}"
-            elif name == "Torsion":
-                declare, names = force.addPerTorsionParameter, "k middle reach"
-            elif name == "Angle":
-                declare, names = force.addPerAngleParameter, "k lower upper"
-            else:
-                declare, names = force.addPerBondParameter, "k lower upper"
-                force.setUsesPeriodicBoundaryConditions(periodic)
-            for parameter in names.split():
-                declare(parameter)
-            self._system.addForce(force)
-        return self._forces[name, periodic]
+    def _needs_search(self, line: Line, steps: Array, well: list[float]) -> bool:
+        """Whether OpenMM's own image may be wrong. `well` runs from the constant to the top."""
+        if (box := self._atoms.box) is None or not images.is_slanted(box):
+            return False
+        self._imaged.append((line, steps))
+        if not (self._from_here and well[0] > 0):
+            return True
+        longest = np.linalg.norm(images.nearest(steps, box), axis=-1).max()
+        reach = max(longest, well[-1]) + math.sqrt(_OUT_OF_REACH / well[0])
+        return bool(reach > box.diagonal().min() / 2)
 
-
-def _centroid_force(energy: str) -> mm.CustomCentroidBondForce:
-    return mm.CustomCentroidBondForce(2, energy)
+    def _warn_of_images(self) -> None:
+        box, written = self._atoms.box, self._atoms.written_box
+        if box is None or written is None or not self._imaged:
+            return
+        steps = np.vstack([steps for _, steps in self._imaged])
+        lines = [line for line, own in self._imaged for _ in range(own.size // 3)]
+        wrapped = steps - np.rint(steps @ np.linalg.inv(written)) @ written
+        lengths = np.linalg.norm([wrapped, images.nearest(steps, box)], axis=-1)
+        for index in np.flatnonzero(lengths[0] > lengths[1] + 1e-6)[:1]:
+            lines[index].warn(
+                "takes the nearest image. Tinker takes a farther one here, since it wraps each "
+                "edge of a slanted cell on its own, so the energies differ"
+            )
 
 
 def _angle_between(one: Array, other: Array) -> float:

@@ -60,6 +60,8 @@ def read_settings(field: ForceField, cell: Cell, defaults: Defaults) -> Settings
     if field.terms & {"multipole", "polarize"}:
         _check_ewald(field, warn=defaults is tinker_defaults)
         settings = _with_ewald(field, box, cell.mesh_edges, settings)
+        if defaults is tinker_defaults and "polarize" in field.terms:
+            _warn_of_two_alphas(field, settings)
     return settings
 
 
@@ -126,6 +128,17 @@ def _with_ewald(
             points = (grid / mesh_edges).max() * np.linalg.norm(box, axis=1)
             grid = tuple(map(_grid_points, points - 1e-8))
     return settings._replace(multipole_cutoff=cutoff, ewald_alpha=alpha, grid=grid)
+
+
+def _warn_of_two_alphas(field: ForceField, settings: Settings) -> None:
+    line, own = field.line("ewald-alpha"), _ewald_alpha(settings.multipole_cutoff)
+    if line and not (
+        field.line("pewald-alpha") or math.isclose(settings.ewald_alpha, own, rel_tol=1e-3)
+    ):
+        line.warn(
+            f"acts on the polarization too, since OpenMM has one coefficient, while Tinker keeps "
+            f"{own / 10:.4f} there. Remove the line, or add pewald-alpha with the same value"
+        )
 
 
 def _cutoff(field: ForceField, name: str, box: Array, default: float) -> float:

@@ -25,6 +25,8 @@ from .lines import Line
 UNDAMPED = 1e4  # Tinker's Thole value of 0 yields to the partner's, and otherwise means no damping
 _MOST_GROUPS_TO_PERMUTE = 6
 
+Kind = tuple[int, float]  # a type and a Thole value, since single atoms may have their own
+
 
 class LeftPair(NamedTuple):
     """A `polpair` line that no values for single atoms can express."""
@@ -35,32 +37,40 @@ class LeftPair(NamedTuple):
 
 
 def fit_pairs(
-    field: ForceField, tholes: dict[int, float], counts: Counter[int]
-) -> tuple[dict[int, tuple[float, float]], list[LeftPair]]:
-    """The Thole value of each polarizable type and the factor on its D, and the pairs left over."""
-    special, pairs = {}, []
-    unchanged = {kind: (thole, 1.0) for kind, thole in tholes.items()}
-    for (one, other), entry in field.tables["polpair"].items():
-        if one in tholes and other in tholes and (one != other or counts[one] > 1):
-            if any(entry.values[1:2]):
-                raise entry.line.error("has a direct damping, which belongs to AMOEBA+, not AMOEBA")
-            value = entry.values[0] if entry.values[0] > 0 else UNDAMPED
-            if value != min(tholes[one], tholes[other]):
-                special[one, other] = special[other, one] = value
-                pairs.append(LeftPair((one, other), value, entry.line))
+    field: ForceField, counts: Counter[Kind]
+) -> tuple[dict[Kind, tuple[float, float]], list[LeftPair]]:
+    """The Thole value of each polarizable kind and the factor on its D, and the pairs left over."""
+    special: dict[tuple[Kind, Kind], float] = {}
+    pairs = []
+    unchanged = {kind: (kind[1], 1.0) for kind in counts}
+    by_type: dict[int, list[Kind]] = {}
+    for kind in counts:
+        by_type.setdefault(kind[0], []).append(kind)
+    for (first, second), entry in field.tables["polpair"].items():
+        value, before = entry.values[0] if entry.values[0] > 0 else UNDAMPED, len(special)
+        for one, other in itertools.product(by_type.get(first, ()), by_type.get(second, ())):
+            if one != other or counts[one] > 1:
+                if any(entry.values[1:2]):
+                    raise entry.line.error(
+                        "has a direct damping, which belongs to AMOEBA+, not AMOEBA"
+                    )
+                if value != min(one[1], other[1]):
+                    special[one, other] = special[other, one] = value
+        if len(special) > before:
+            pairs.append(LeftPair((first, second), value, entry.line))
     if not special:
         return unchanged, []
 
     # Types are solved for together if they are damped alike with every type of a special pair.
     named = sorted({one for one, _ in special})
-    alike: dict[tuple[float, ...], list[int]] = {}
-    for kind, thole in tholes.items():
-        alike.setdefault((thole, *(special.get((kind, n), 0) for n in named)), []).append(kind)
+    alike: dict[tuple[float, ...], list[Kind]] = {}
+    for kind in counts:
+        alike.setdefault((kind[1], *(special.get((kind, n), 0) for n in named)), []).append(kind)
     groups = list(alike.values())
     wanted = {}
     for (i, ones), (k, others) in itertools.combinations_with_replacement(enumerate(groups), 2):
         if i != k or sum(counts[kind] for kind in ones) > 1:
-            default = min(tholes[ones[0]], tholes[others[0]])
+            default = min(ones[0][1], others[0][1])
             wanted[i, k] = math.log(special.get((ones[0], others[0]), default))
 
     solution = _best_solution(wanted, len(groups))

@@ -13,7 +13,7 @@ from openmm.app.internal import amoebaforces as stock
 from ..text import InputError
 from .entries import AtomType, Entry, Ids
 from .force_field import ForceField
-from .grids import full_circle, grid_of
+from .grids import full_circle, grid_of, idle
 from .xyz import Atoms
 
 KJ_PER_KCAL = 4.184
@@ -36,6 +36,7 @@ class Valence:
     def __init__(self, atoms: Atoms, kinds: list[AtomType], field: ForceField) -> None:
         self._atoms, self._kinds, self._field = atoms, kinds, field
         self._bonds = atoms.bonds
+        self._bent_classes = {ids[1] for ids in field.tables["opbend"]}
         self._partners: list[list[int]] = [[] for _ in kinds]
         for one, other in self._bonds:
             self._partners[one].append(other)
@@ -82,10 +83,12 @@ class Valence:
                 force.addBond(*bond, (self.length(*bond), stiffness * 100.0 * KJ_PER_KCAL * unit))
 
     def _add_out_of_plane_bends(self, system: mm.System) -> None:
-        bent_classes = {ids[1] for ids in self._field.tables["opbend"]}
         unit, terms = self._unit("opbend", _DEGREE**2), []
         for centre in dict.fromkeys(centre for _, centre, _ in self._angles):
-            if len(self._partners[centre]) != 3 or self._classes([centre])[0] not in bent_classes:
+            if (
+                len(self._partners[centre]) != 3
+                or self._kinds[centre].atom_class not in self._bent_classes
+            ):
                 continue
             p, q, r = self._partners[centre]
             for one, other, bent in ((p, q, r), (r, p, q), (q, r, p)):
@@ -194,9 +197,17 @@ class Valence:
         """Each torsion that has such a line, in the line's direction, with its amplitudes."""
         found: list[tuple[Ids, Any]] = []
         for atoms in self._torsions:
-            if (entry := self._find(kind, atoms)) and any(entry.values[:count]):
-                ordered = atoms[::-1] if self._classes(atoms[::-1]) == entry.ids else atoms
-                found.append((ordered, [value * scale for value in entry.values[:count]]))
+            entry = self._find(kind, atoms)
+            if entry is None and kind == "strtors":
+                entry = self._field.find(kind, 0, *self._classes(atoms[1:3]), 0)
+            if entry and any(values := entry.values[:count]):
+                # Tinker reads a torsion, and a line, from the end with the lower classes. If
+                # the torsion's are alike, its lower middle atom comes first.
+                ways = sorted((atoms, atoms[::-1]), key=lambda w: (self._classes(w[1::-1]), w[1]))
+                ordered = ways[entry.ids[1::-1] > entry.ids[2:]]
+                if entry.ids == entry.ids[::-1] and values[:3] == values[-3:]:
+                    ordered = atoms[::-1]  # Either way will do, and study folders have this one.
+                found.append((ordered, [value * scale for value in values]))
         return found
 
     def _add_torsion_torsions(self, system: mm.System) -> None:
@@ -218,7 +229,7 @@ class Valence:
                     force.addTorsionTorsion(*ordered, self._handle(b, c, d), entries.index(found))
         for index, entry in enumerate(entries):
             grid = grid_of(entry, KJ_PER_KCAL * self._unit("tortor"))
-            grid = full_circle(entry, grid) if entry.line in used else grid
+            grid = full_circle(entry, grid) if entry.line in used else idle(grid)
             force.setTorsionTorsionGrid(index, grid)
 
     def _handle(self, before: int, centre: int, after: int) -> int:
@@ -239,8 +250,12 @@ class Valence:
                 ideals = entry.values[1:4]
                 ideal = (*ideals, 0, 0, 0)[min(hydrogens, 3)] if any(ideals[1:]) else ideals[0]
                 if ideal:
-                    return _Angle(ideal, entry.values[0], kind == "anglep")
+                    return _Angle(ideal, entry.values[0], kind == "anglep" and self._flat(atoms[1]))
         raise self._missing("angle", atoms)
+
+    def _flat(self, centre: int) -> bool:
+        """Where there are opbend lines, Tinker projects angles only at the atoms that have one."""
+        return not self._bent_classes or self._kinds[centre].atom_class in self._bent_classes
 
     def _folds(self, atoms: Ids) -> dict[int, tuple[float, float]]:
         """The amplitude and phase of each periodicity. Class 0 at an end stands for any."""
@@ -248,9 +263,12 @@ class Valence:
         find = functools.partial(self._field.find, "torsion")
         entry = find(a, b, c, d)
         if entry is None:
-            halves = (find(a, b, c, 0), find(0, b, c, d))
-            table = self._field.tables["torsion"].values()
-            entry = next((n for n in table if n in halves), None) or find(0, b, c, 0)
+            halves = [half for half in (find(a, b, c, 0), find(0, b, c, d)) if half]
+            if b == c:  # Tinker then finds only the line that names the higher end.
+                entry = find(0, b, c, max(a, d)) or find(0, b, c, 0) or next(iter(halves), None)
+            else:
+                table = self._field.tables["torsion"].values() if halves[1:] else halves
+                entry = next((n for n in table if n in halves), None) or find(0, b, c, 0)
         if entry is None:
             raise self._missing("torsion", atoms)
         terms = {}

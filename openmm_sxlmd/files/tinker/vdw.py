@@ -15,6 +15,7 @@ from .xyz import Atoms
 
 _MINIMUM_PER_SIGMA = 2 ** (1 / 6)
 _ANY_RADIUS = 0.1  # nm
+_NEXT_TO_NO_SIZE = 1e-10  # angstrom
 
 
 def add_vdw(
@@ -32,7 +33,7 @@ def add_vdw(
     table = {ids[0]: entry for ids, entry in field.tables["vdw"].items()}
     atoms.warn_of(
         [atom for atom, owner in enumerate(owners) if owner not in table],
-        "no vdw line fits {}. As in Tinker, there is then no van der Waals energy. "
+        "no vdw line fits {}. As in Tinker, the size and depth are zero. "
         "Correct the types, or add the line to the key file",
     )
     builder = _builder(field, separations)
@@ -41,10 +42,11 @@ def add_vdw(
         (field.choice("radiustype") == "sigma") - (field.choice("vdwtype") == "lennard-jones")
     )
     radius = size * (0.5 if field.choice("radiussize") == "diameter" else 1.0)
-    sites = _sites(table, owners, atoms)
+    paired = {owner for ids in field.tables["vdwpair"] for owner in ids}
+    sites = _sites(table, owners, paired, atoms)
     for owner, (written, depth, reduction) in sites.items():
         builder.registerClassParams(owner, written * 0.1 * radius, depth * KJ_PER_KCAL, reduction)
-    # In Tinker an atom of no size feels nothing, whatever the rule or a pair's line may give.
+    # In Tinker an atom of no size feels nothing, whatever the rule may give.
     empty = {owner for owner, site in sites.items() if not site[0]}
     for entry in field.tables["vdwpair"].values():
         if set(entry.ids) <= sites.keys() - empty:
@@ -74,9 +76,12 @@ def widen_empty_sites(force: mm.AmoebaVdwForce) -> None:
 
 
 def _sites(
-    table: dict[int, Entry], owners: list[int], atoms: Atoms
+    table: dict[int, Entry], owners: list[int], paired: set[int], atoms: Atoms
 ) -> dict[int, tuple[float, float, float]]:
-    """The size, depth and reduction of each class. A value is checked only where it acts."""
+    """The size, depth and reduction of each class. A value is checked only where it acts.
+
+    A class of no size acts after all if it is `paired` in any `vdwpair` line, as in Tinker.
+    """
     used = set(owners)
     terminal = {n for n, partners in zip(owners, atoms.partners, strict=True) if len(partners) == 1}
     sites = {}
@@ -85,8 +90,12 @@ def _sites(
         if (size < 0 and owner in used) or (not 0 <= reduction <= 1 and size and owner in terminal):
             raise entry.line.error("needs a size of 0 or more, and a reduction from 0 to 1")
         reduction = reduction if 0 <= reduction <= 1 else 0.0
+        if owner in paired & used:
+            size = size or _NEXT_TO_NO_SIZE
         sites[owner] = (size, abs(depth), reduction) if size > 0 else (0.0, 0.0, reduction)
-    return sites | dict.fromkeys(sorted(used - table.keys()), (0.0, 0.0, 0.0))
+    for owner in sorted(used - table.keys()):
+        sites[owner] = (_NEXT_TO_NO_SIZE if owner in paired else 0.0, 0.0, 0.0)
+    return sites
 
 
 def _builder(field: ForceField, separations: set[int]) -> Any:

@@ -9,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...latent.model import Array
-from ..cell import box_vectors
+from ..cell import box_vectors, written_vectors
 from ..text import InputError, check_size, numbered_lines, pick_frame, printable, read_text
 from .lines import plain
+
+_MOST_BONDS = 16  # of one atom. Tinker's own limit is 8.
+# The chains of three bonds, which set the cost of the valence terms. Diamond has 18 for each atom.
+_MOST_CHAINS, _MOST_CHAINS_PER_ATOM = 50_000, 30
 
 
 class Atoms(NamedTuple):
@@ -21,7 +25,10 @@ class Atoms(NamedTuple):
     types: list[int]
     partners: list[list[int]]
     positions: Array
-    box: Array | None  # the vectors as rows
+    box: Array | None  # the vectors as rows, reduced as OpenMM needs them
+    written_box: Array | None = None  # the same before that
+    velocities: Array | None = None  # in nm/ps, from a .dyn file
+    start: "Atoms | None" = None  # those of the xyz file, if a .dyn file has moved them
 
     @property
     def bonds(self) -> list[tuple[int, int]]:
@@ -40,14 +47,30 @@ class Atoms(NamedTuple):
 def read_xyz(path: str | Path, frame: int = 0, text: bytes | None = None) -> Atoms:
     """`frame` counts from 0, or from the end if negative. `text` spares reading the file again."""
     lines = numbered_lines(read_text(path) if text is None else text)
-    return _atoms(path, *pick_frame(path, _frames(path, lines), frame))
+    atoms = _atoms(path, *pick_frame(path, _frames(path, lines), frame))
+    for number, line in itertools.islice(lines, 1):
+        _check_title(path, number, line)
+    return atoms
+
+
+def _check_title(path: str | Path, number: int, line: str) -> None:
+    """What follows a frame must not be one more of its atoms."""
+    words = _words(line)
+    if len(words) > 5 and not _is_number(words[1]) and all(map(_is_number, words[2:6])):
+        raise InputError(
+            path,
+            f"line {number} holds an atom, but no first line counts it. Correct the number of "
+            "atoms at the top of its frame",
+        )
 
 
 def _frames(
     path: str | Path, lines: Iterator[tuple[int, str]]
 ) -> Iterator[tuple[list[str], list[tuple[int, str]]]]:
     """The words of each frame's box line, if it has one, and its atoms' lines."""
-    for number, title in lines:
+    for index, (number, title) in enumerate(lines):
+        if index:
+            _check_title(path, number, title)
         count = "".join(plain(title).split()[:1])
         if not (count.isascii() and count.isdecimal() and len(count) < 20 and int(count)):
             raise InputError(path, f"line {number} must start with the number of atoms. Correct it")
@@ -104,6 +127,12 @@ def _atoms(path: str | Path, cell: list[str], rows: list[tuple[int, str]]) -> At
                 f"line {number} is truncated or damaged ({printable(row.strip())[:80]!r}). "
                 "It needs a number, a name, x, y, z, a type and the bonded atoms",
             ) from error
+        if len(listed[-1]) > _MOST_BONDS:
+            raise InputError(
+                path,
+                f"line {number} gives atom {label} {len(listed[-1])} bonds, and the limit is "
+                f"{_MOST_BONDS}. Correct the line",
+            )
         if index.setdefault(label, len(types) - 1) != len(types) - 1:
             raise InputError(path, f"line {number} repeats atom {label}. Number the atoms anew")
     for label, atom in index.items():
@@ -115,13 +144,21 @@ def _atoms(path: str | Path, cell: list[str], rows: list[tuple[int, str]]) -> At
                     "The file is truncated or damaged: copy it again",
                 )
     partners = [[index[other] for other in others] for others in listed]
-    return Atoms(str(path), types, partners, np.array(positions), _box(path, cell))
-
-
-def _box(path: str | Path, cell: list[str]) -> Array | None:
+    chains = sum((len(own) - 1) * (len(partners[n]) - 1) for own in partners for n in own) // 2
+    if chains > _MOST_CHAINS + _MOST_CHAINS_PER_ATOM * len(types):
+        raise InputError(
+            path, f"the bonds make {chains:,} torsions, far more than any molecule's. Correct them"
+        )
     values = [_real(word) for word in itertools.takewhile(_is_number, cell[:6])]
+    return Atoms(str(path), types, partners, np.array(positions), *boxes_of(path, values))
+
+
+def boxes_of(path: str | Path, values: list[float]) -> tuple[Array | None, Array | None]:
+    """The reduced and the written box, from edges in angstrom and angles. A zero is a default."""
     if not any(values[:3]):
-        return None
+        return None, None
     if len(values) not in (3, 6):
         raise InputError(path, "the box line needs three edges and three angles. Correct it")
-    return box_vectors(path, [0.1 * edge for edge in values[:3]], values[3:] or [90.0] * 3)
+    edges = [0.1 * (edge or values[0]) for edge in values[:3]]
+    angles = [angle or 90.0 for angle in values[3:] or [0.0] * 3]
+    return box_vectors(path, edges, angles), written_vectors(edges, angles)
