@@ -126,13 +126,14 @@ def test_a_map_in_the_opposite_order_acts_alike_but_replaces_none(tmp_path, clea
     assert energies(loaded) == pytest.approx(clean)
 
 
-def test_a_map_too_coarse_for_openmm_is_refused_only_where_it_acts(tmp_path, clean):
-    """OpenMM would crash on it, used or not."""
-    rows = "".join(f"\n{a} {b} 0.0" for a in range(-180, 181, 90) for b in range(-180, 181, 90))
+def test_a_map_too_coarse_for_openmm_is_refined(tmp_path, clean):
+    """OpenMM would crash on it, used or not. The energy is that of Tinker 26.2."""
+    angles = range(-180, 181, 90)
+    rows = "".join(f"\n{a} {b} {(a % 360 + 2 * (b % 360)) % 7}.0" for a in angles for b in angles)
     idle = load(tmp_path, "tortors 1 1 1 1 1 5 5" + rows, parameters(), XYZ)
     assert energies(idle) == pytest.approx(clean)
-    with pytest.raises(ValueError, match=refusal("tortors", 1) + "needs steps of at most 60"):
-        load(tmp_path, "tortors 1 2 5 6 4 5 5" + rows, parameters(), XYZ)
+    used = load(tmp_path, "tortorterm only\ntortors 1 2 5 6 4 5 5" + rows, parameters(), XYZ)
+    assert sum(energies(used).values()) == pytest.approx(0.86855309, abs=1e-6)
 
 
 def test_a_torsions_term_is_checked_only_if_it_has_an_amplitude(tmp_path, clean):

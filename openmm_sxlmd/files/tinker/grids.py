@@ -24,6 +24,15 @@ def idle(grid: Array) -> Array:
     return np.dstack(np.meshgrid(circle, circle, [0.0], indexing="ij"))
 
 
+def _refined(grid: Array) -> Array:
+    """The same periodic spline, through three times as many points."""
+    coarse, fine = (np.linspace(-180, 180, n * (len(grid) - 1) + 1) for n in (1, 3))
+    energies = np.pad(grid[:-1, :-1, 2], (0, 1), "wrap")
+    for axis in (0, 1):
+        energies = CubicSpline(coarse, energies, axis, "periodic")(fine)
+    return np.dstack([*np.meshgrid(fine, fine, indexing="ij"), energies])
+
+
 def full_circle(entry: Entry, grid: Array) -> Array:
     """OpenMM finds a cell as if every map ran from -180 to 180, so a smaller one is padded.
 
@@ -50,7 +59,9 @@ def full_circle(entry: Entry, grid: Array) -> Array:
             "Correct the grid"
         )
     if len(circle) < _FEWEST_ROWS:
-        raise entry.line.error("needs steps of at most 60 degrees in OpenMM. Use a finer grid")
+        if known.all():
+            return _refined(grid)
+        raise entry.line.error("needs steps of at most 60 degrees, or the whole circle")
     if known.all():
         return grid
 
