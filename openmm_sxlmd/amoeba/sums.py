@@ -1,11 +1,12 @@
 """Adding up what the parts computed, without any two of them writing to one place."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..simd.jit import inline, kernel
-from ..simd.team import share
+from ..simd.jit import WIDTH, aligned_zeros, kernel
+from ..simd.memory import flattened, load, store, zeros
+from ..simd.team import Call, share
 from .vectors import Table, add, put_vector, vector_at
 
 
@@ -17,43 +18,56 @@ class Shares(NamedTuple):
     rows: Table
 
     @classmethod
-    def to(cls, receivers: Table) -> "Shares":
+    def to(cls, receivers: Table, dtype: Any) -> "Shares":
         """With `receivers` (atoms, n), atom a writes to row n a + j for receivers[a, j] >= 0."""
         flat = receivers.ravel()
         rows = np.argsort(flat, kind="stable")
         starts = np.searchsorted(flat[rows], np.arange(len(receivers) + 1))
-        return cls(np.zeros((len(flat), 3)), starts.astype(np.int32), rows.astype(np.int32))
-
-
-@inline
-def _clear_rows(table: Table, first: int, last: int) -> None:
-    flat = table.reshape(-1)[first * table.shape[1] : max(first, last) * table.shape[1]]
-    for n in range(len(flat)):
-        flat[n] = 0.0
+        forces = aligned_zeros((len(flat), 3), dtype)
+        return cls(forces, starts.astype(np.int32), rows.astype(np.int32))
 
 
 @kernel
-def clear_sums(part: int, sums: Table, windows: Table, count: int) -> None:
-    """Zero the slots that a part's pairs touch, and the padding slots."""
-    first, last = windows[part, 0], windows[part, 1]
-    _clear_rows(sums[part], first, min(last, count))
-    _clear_rows(sums[part], 0, last - count)
-    _clear_rows(sums[part], count, sums.shape[1])
+def clear_sums(part: int, sums: Table, touched: Table) -> None:
+    """Zero the slots that a part's pairs touch, and the padding."""
+    own, size = flattened(sums[part]), WIDTH * sums.shape[2]
+    for tile in range(touched.shape[1]):
+        if touched[part, tile]:
+            for n in range(tile * size, (tile + 1) * size, WIDTH):
+                store(own, n, zeros(own))
+    for n in range(len(own) - size, len(own)):
+        own[n] = 0.0
 
 
 @kernel
-def merge_sums(part: int, parts: int, sums: Table, windows: Table, totals: Table) -> None:
-    """totals[slot] = the sum of sums[:, slot] over the windows that hold the slot."""
-    count, columns = totals.shape
-    first, last = share(count, part, parts)
-    _clear_rows(totals, first, last)
-    for source in range(len(sums)):
-        for lap in (0, count):
-            begin = max(first, windows[source, 0] - lap) * columns
-            end = max(begin, min(last, windows[source, 1] - lap) * columns)
-            into, terms = totals.reshape(-1)[begin:end], sums[source].reshape(-1)[begin:end]
-            for n in range(len(into)):
-                into[n] += terms[n]
+def merge_sums(chunk: int, chunks: int, sums: Table, touched: Table, totals: Table) -> None:
+    """totals[slot] = the sum of sums[:, slot] over the parts that touch the slot."""
+    first, last = share(touched.shape[1], chunk, chunks)
+    into, size = flattened(totals), WIDTH * sums.shape[2]
+    for n in range(first * size, last * size, WIDTH):
+        store(into, n, zeros(into))
+    for part in range(len(sums)):
+        terms = flattened(sums[part])
+        for tile in range(first, last):
+            if touched[part, tile]:
+                for n in range(tile * size, (tile + 1) * size, WIDTH):
+                    store(into, n, load(into, n) + load(terms, n))
+
+
+class Sums:
+    """A table by slot for each part of the pairs, and their `totals`.
+
+    `touched[part, tile]` says whether the part's pairs reach any of the WIDTH slots of a tile. Call
+    `clear` before a part's pairs. `merge` completes the slots that `share_vectors` gives a chunk.
+    """
+
+    def __init__(self, touched: Table, count: int, chunks: int, columns: int, dtype: Any) -> None:
+        self.by_part = aligned_zeros((len(touched), count + WIDTH, columns), dtype)
+        self.clear: Call = clear_sums, self.by_part, touched
+        self.totals, self.merge = self.by_part[0], list[Call]()
+        if len(touched) > 1:
+            self.totals = aligned_zeros((count + WIDTH, columns), dtype)
+            self.merge = [(merge_sums, chunks, self.by_part, touched, self.totals)]
 
 
 @kernel

@@ -9,7 +9,7 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from . import cache
-from .alignment import CACHE_LINE, AlignedCompiler
+from .lowering import CACHE_LINE, AlignedCompiler, InlineCompiler
 
 _features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 HAS_AVX512 = "+avx512f" in _features.split(",")
@@ -25,7 +25,9 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
-inline: Any = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+inline: Any = numba.njit(
+    forceinline=True, no_cpython_wrapper=True, pipeline_class=InlineCompiler, **_OPTIONS
+)
 subroutine: Any = numba.njit(no_cpython_wrapper=True, pipeline_class=AlignedCompiler, **_OPTIONS)
 
 

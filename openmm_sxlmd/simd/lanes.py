@@ -161,6 +161,12 @@ def convert(context: Any, builder: Any, signature: Any, value: Any, _: Any) -> A
     return (builder.fpext if bits == 32 else builder.fptrunc)(value, wanted.vector)
 
 
+@define(lambda lanes: Lanes(types.int32, lanes.width))
+def integers(context: Any, builder: Any, signature: Any, value: Any) -> Any:
+    """Whole floats as integers."""
+    return builder.fptosi(value, signature.return_type.vector)
+
+
 @define(lambda low, high: Lanes(low.dtype, 2 * low.width))
 def join(context: Any, builder: Any, signature: Any, low: Any, high: Any) -> Any:
     """Two vectors as one. Its halves are computed in turns, so each hides the other's latency."""

@@ -2,21 +2,25 @@
 
 These loads and stores bypass Numba's indexing, so each asserts its own indices when Numba's bounds
 checks are on. A *quad* is four adjacent columns of a table; `gather` and `scatter` turn the quads
-of WIDTH rows into four vectors and back. Their *twin* forms take two adjacent quads of half as many
-rows, and their vectors alternate between four lanes of the first quad and four of the second.
+of WIDTH rows into four vectors and back. Several adjacent quads cost far less together than apart.
+The *twin* forms take two adjacent quads of half as many rows, and their vectors alternate between
+four lanes of the first quad and four of the second.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.np.arrayobj import populate_array
 
 from .jit import BOUNDS_CHECKS, WIDTH
-from .lanes import FAST, INT32, INT64, Lanes, define, fence, shuffle, widen
+from .lanes import INT32, INT64, Lanes, call, define, shuffle, widen
+from .transposing import columns_to_rows, rows_to_columns, sum_lanes
 
 _ROWS = types.UniTuple(types.int64, WIDTH)
+_LISTED_ROWS = types.CPointer(types.int32)
 _INDICES = Lanes(types.int32, WIDTH)
 
 
@@ -56,7 +60,7 @@ def _loader(width: int) -> Any:
     return load
 
 
-load, load8 = _loader(WIDTH), _loader(8)
+load, load8, load4 = map(_loader, (WIDTH, 8, 4))
 
 
 @define(lambda array, index, lanes: types.void)
@@ -90,6 +94,37 @@ def with_columns(context: Any, builder: Any, signature: Any, table: Any, columns
     return view._getvalue()
 
 
+@define(lambda table: table.copy(ndim=1))
+def flattened(context: Any, builder: Any, signature: Any, table: Any) -> Any:
+    """As table.reshape(-1), for which Numba calls a C function."""
+    assert signature.args[0].layout == "C"
+    view = context.make_array(signature.args[0])(context, builder, table)
+    flat = context.make_array(signature.return_type)(context, builder)
+    populate_array(flat, view.data, [view.nitems], [view.itemsize], view.itemsize, None)
+    return flat._getvalue()
+
+
+def _prefetch(context: Any, builder: Any, kind: Any, array: Any, index: list[Any]) -> None:
+    view = context.make_array(kind)(context, builder, array)
+    first = cgutils.get_item_pointer(context, builder, kind, view, index)
+    operands = [builder.bitcast(first, cgutils.voidptr_t), INT32(0), INT32(3), INT32(1)]
+    call(builder, "llvm.prefetch.p0", ir.VoidType(), operands)
+
+
+@define(lambda array, index: types.void)
+def prefetch(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> None:
+    """Start to bring an entry into the cache. It may lie past the end."""
+    index = _integers(context, builder, index, signature.args[1])
+    _prefetch(context, builder, signature.args[0], array, index)
+
+
+@define(lambda table, rows: types.void)
+def prefetch_rows(context: Any, builder: Any, signature: Any, table: Any, rows: Any) -> None:
+    """The start of each row from `rows_at`."""
+    for n in range(WIDTH):
+        _prefetch(context, builder, signature.args[0], table, [_listed(builder, rows, n), INT64(0)])
+
+
 @define(lambda first: _INDICES)
 def count_from(context: Any, builder: Any, signature: Any, first: Any) -> Any:
     """The integer vector first, first + 1, ..."""
@@ -97,16 +132,17 @@ def count_from(context: Any, builder: Any, signature: Any, first: Any) -> Any:
     return builder.add(start, ir.Constant(_INDICES.vector, list(range(WIDTH))))
 
 
+def _listed(builder: Any, rows: Any, n: int) -> Any:
+    """Atomic, or LLVM loads one vector and takes it apart again, which is slower."""
+    return builder.zext(builder.load_atomic(builder.gep(rows, [INT64(n)]), "monotonic", 4), INT64)
+
+
 def _row_reader(count: int) -> Any:
-    @define(lambda array, index: types.UniTuple(types.int64, count))
+    @define(lambda array, index: _LISTED_ROWS)
     def rows_at(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> Any:
-        """Row numbers from a list."""
+        """Row numbers from a list. Each is read when it is needed: registers cannot hold all."""
         first = pointer_at(context, builder, signature, array, index, count)
-        first = builder.bitcast(first, INT32.as_pointer())
-        # Atomic, or LLVM loads one vector and takes it apart again, which is slower.
-        pointers = (builder.gep(first, [INT64(n)]) for n in range(count))
-        rows = [builder.zext(builder.load_atomic(p, "monotonic", 4), INT64) for p in pointers]
-        return context.make_tuple(builder, signature.return_type, rows)
+        return builder.bitcast(first, INT32.as_pointer())
 
     return rows_at
 
@@ -148,111 +184,83 @@ def rows_in(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
     return context.make_tuple(builder, _ROWS, found)
 
 
-def _transpose(builder: Any, vectors: Sequence[Any]) -> list[Any]:
-    """Transpose the 4 x 4 blocks that four vectors hold side by side."""
+def _row_pointers(
+    context: Any, builder: Any, signature: Any, values: Any, count: int
+) -> Callable[[int], Any]:
+    """For the operands (table, rows, column): the pointer to `count` columns of the n-th row."""
+    table, rows, column = values[:3]
 
-    def mix(first: Any, second: Any, picks: tuple[int, ...]) -> Any:
-        return shuffle(builder, first, second, [b + p for b in range(0, WIDTH, 4) for p in picks])
+    def pointer(n: int) -> Any:
+        if signature.args[1] == _LISTED_ROWS:
+            row = _listed(builder, rows, n)
+        elif isinstance(signature.args[1], types.BaseTuple):
+            row = builder.extract_value(rows, n)
+        else:
+            row = context.cast(builder, rows, signature.args[1], types.int64)
+        return _pointer(context, builder, signature.args[0], table, [row, column], count)
 
-    a, b, c, d = vectors
-    columns = []
-    for k in (0, 2):
-        interleave = (k, WIDTH + k, k + 1, WIDTH + k + 1)
-        upper, lower = mix(a, b, interleave), mix(c, d, interleave)
-        columns += [mix(upper, lower, (j, j + 1, WIDTH + j, WIDTH + j + 1)) for j in (0, 2)]
-    return columns
-
-
-def _quad_pointers(
-    context: Any, builder: Any, signature: Any, values: Any, count: int = 4
-) -> list[Any]:
-    table, rows, column = values
-    return [
-        _pointer(context, builder, signature.args[0], table, [row, column], count)
-        for row in _integers(context, builder, rows, signature.args[1])
-    ]
+    return pointer
 
 
-def _split(builder: Any, columns: Any, count: int = 4) -> list[Any]:
-    """The quad of each row."""
-    # Unfenced, LLVM transposes each quad by itself.
-    blocks = [
-        fence(builder, b) for b in _transpose(builder, cgutils.unpack_tuple(builder, columns))
-    ]
-    return [
-        shuffle(builder, block, block, range(start, start + count))
-        for start in range(0, WIDTH, count)
-        for block in blocks
-    ]
+def _quad_of(table: Any, count: int = 4) -> Any:
+    return types.UniTuple(Lanes(table.dtype, WIDTH), count)
 
 
-def _accumulate(builder: Any, pointer: Any, quad: Any) -> None:
-    builder.store(builder.fadd(builder.load(pointer, align=4), quad), pointer, align=4)
-
-
-def _gatherer(count: int) -> Any:
-    @define(lambda table, rows, column: types.UniTuple(Lanes(table.dtype, WIDTH), min(count, 4)))
+def _gatherer(count: int, twin: bool = False) -> Any:
+    @define(lambda table, rows, column: _quad_of(table, 4 if twin else count))
     def gather(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
         """table[rows, column:column + count], as vectors."""
-        pointers = _quad_pointers(context, builder, signature, values, count)
-        quads = [builder.load(pointer, align=4) for pointer in pointers]
-        if count < 4:
-            quads = [shuffle(builder, quad, quad, range(4)) for quad in quads]
-        blocks = []
-        for k in range(4):
-            pieces = quads[k::4]
-            while len(pieces) > 1:
-                both = range(2 * pieces[0].type.count)
-                pairs = zip(pieces[::2], pieces[1::2], strict=True)
-                pieces = [shuffle(builder, low, high, both) for low, high in pairs]
-            blocks += pieces
-        columns = _transpose(builder, blocks)[:count]
+        pointer = _row_pointers(context, builder, signature, values, count)
+        columns = rows_to_columns(builder, pointer, count, twin)
         return context.make_tuple(builder, signature.return_type, columns)
 
     return gather
 
 
-gather3, gather, gather_twin = map(_gatherer, (3, 4, 8))
+gather1, gather3, gather, gather8, gather12, gather16 = map(_gatherer, (1, 3, 4, 8, 12, 16))
+gather_twin = _gatherer(8, twin=True)
 
 
-@define(lambda table, rows, column, columns: types.void)
-def scatter(context: Any, builder: Any, signature: Any, *values: Any) -> None:
-    """table[rows, column:column + 4] = four vectors."""
-    pointers = _quad_pointers(context, builder, signature, values[:3])
-    for pointer, quad in zip(pointers, _split(builder, values[3]), strict=True):
-        builder.store(quad, pointer, align=4)
-
-
-@define(lambda table, row: types.UniTuple(Lanes(table.dtype, WIDTH), 4))
+@define(lambda table, row: _quad_of(table))
 def splat_twin(context: Any, builder: Any, signature: Any, table: Any, row: Any) -> Any:
     """What `gather_twin` would give if all rows were this one."""
-    (pointer,) = _quad_pointers(context, builder, signature, (table, row, INT64(0)), 8)
-    both = builder.load(pointer, align=4)
+    pointer = _row_pointers(context, builder, signature, (table, row, INT64(0)), 8)
+    both = builder.load(pointer(0), align=4)
     columns = [shuffle(builder, both, both, [(n & 4) + k for n in range(WIDTH)]) for k in range(4)]
     return context.make_tuple(builder, signature.return_type, columns)
 
 
-def _adders(count: int) -> tuple[Any, Any]:
-    @define(lambda table, rows, column, columns: types.void)
-    def scatter_add(context: Any, builder: Any, signature: Any, *values: Any) -> None:
-        """table[rows, column:column + count] += four vectors. A row may occur more than once."""
-        pointers = _quad_pointers(context, builder, signature, values[:3], count)
-        for pointer, quad in zip(pointers, _split(builder, values[3], count), strict=True):
-            _accumulate(builder, pointer, quad)
+def _write(builder: Any, pointer: Any, pieces: list[Any], add: bool) -> None:
+    """Adjacent pieces of one row."""
+    for piece in pieces:
+        pointer = builder.bitcast(pointer, piece.type.as_pointer())
+        value = builder.fadd(builder.load(pointer, align=4), piece) if add else piece
+        builder.store(value, pointer, align=4)
+        pointer = builder.gep(pointer, [INT64(1)])
 
+
+def _scatterer(add: bool, twin: bool = False) -> Any:
+    @define(lambda table, rows, column, columns: types.void)
+    def scatter(context: Any, builder: Any, signature: Any, *values: Any) -> None:
+        """Set, or add to, one, two or four quads of the rows. A row may occur more than once."""
+        columns = cgutils.unpack_tuple(builder, values[3])
+        pointer = _row_pointers(context, builder, signature, values, 8 if twin else len(columns))
+        for n, pieces in columns_to_rows(builder, columns, twin):
+            _write(builder, pointer(n), pieces, add)
+
+    return scatter
+
+
+def _totaler(twin: bool) -> Any:
     @define(lambda table, row, column, columns: types.void)
     def add_totals(context: Any, builder: Any, signature: Any, *values: Any) -> None:
-        """table[row, column:column + count] += the sums over the lanes of four vectors."""
-        value, *others = _transpose(builder, cgutils.unpack_tuple(builder, values[3]))
-        for other in others:
-            value = builder.fadd(value, other, flags=FAST)
-        while (half := value.type.count // 2) >= count:
-            halves = (shuffle(builder, value, value, range(s, s + half)) for s in (0, half))
-            value = builder.fadd(*halves, flags=FAST)
-        (pointer,) = _quad_pointers(context, builder, signature, values[:3], count)
-        _accumulate(builder, pointer, value)
+        """Add the sums over the lanes to one, two or four quads of one row."""
+        columns = cgutils.unpack_tuple(builder, values[3])
+        pointer = _row_pointers(context, builder, signature, values, 8 if twin else len(columns))
+        _write(builder, pointer(0), sum_lanes(builder, columns, twin), True)
 
-    return scatter_add, add_totals
+    return add_totals
 
 
-(scatter_add, add_totals), (scatter_add_twin, add_totals_twin) = _adders(4), _adders(8)
+scatter, scatter_add, scatter_add_twin = _scatterer(False), _scatterer(True), _scatterer(True, True)
+add_totals, add_totals_twin = _totaler(False), _totaler(True)

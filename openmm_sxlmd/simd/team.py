@@ -1,8 +1,8 @@
 """The threads that run the kernels.
 
 A `Program` is a list of phases. Each phase is cut into parts, and starts once the phases that it
-needs are complete. A free thread takes a part of the first phase that is ready, so the pair passes
-fill the waits of the mesh. It prefers the same parts each time, whose data are still in its cache.
+needs are complete. A free thread takes a part of the first phase that is ready, so later phases
+fill the waits of earlier ones. It prefers the same parts each time, whose data are in its cache.
 Every buffer belongs to a part and not to a thread, so the result does not depend on who ran what.
 Numba's own pool would put a barrier after each loop, and its workers would hold the cores while
 OpenMM's need them; these yield, and soon sleep.
@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .cores import available_cores
-from .jit import aligned_zeros, inline, kernel, machine_code
+from .jit import WIDTH, aligned_zeros, inline, kernel, machine_code
 from .native import ARGUMENT_WORDS, call_c, call_kernel, exchange, fetch_add, read
 
 # Words of a program: a header, then a row for each phase. Rows are cache lines apart.
@@ -38,13 +38,15 @@ _LOCK, _ASLEEP = range(2)
 _MOST_THREADS = 256
 _YIELDS_BEFORE_SLEEP = 5000  # a few milliseconds, which bridges OpenMM's share of a small step
 
+Call = tuple[Any, ...]  # a kernel, and its arguments after `part`
+
 
 class Phase(NamedTuple):
-    """Run each of `calls`, a kernel and its arguments after `part`, for every part."""
+    """Run each of `calls` for every part."""
 
     name: str
     parts: int
-    calls: Sequence[tuple[Any, ...]]
+    calls: Sequence[Call]
     needs: Sequence[str] = ()
 
 
@@ -57,6 +59,13 @@ def usable_threads(requested: int | None) -> int:
 def share(count: int, part: int, parts: int) -> tuple[int, int]:
     """The range of `count` items that falls to one part."""
     return count * part // parts, count * (part + 1) // parts
+
+
+@inline
+def share_vectors(count: int, part: int, parts: int) -> tuple[int, int]:
+    """As `share`, with each range starting on a whole vector."""
+    first, last = share((count + WIDTH - 1) // WIDTH, part, parts)
+    return min(WIDTH * first, count), min(WIDTH * last, count)
 
 
 @inline
@@ -75,6 +84,21 @@ def _claim(program: int, phase: int, thread: int) -> int:
 
 
 @inline
+def _call_all(program: int, number: int, part: int) -> None:
+    phase = _row(program, number + 1)
+    for call in range(read(phase, _CALLS)):
+        record = read(phase, _RECORDS) + call * _RECORD_BYTES
+        if not read(program, _FAILED) and call_kernel(record, part):
+            exchange(program, _FAILED, number + 1)
+
+
+@kernel
+def _run_part(program: int, number: int, part: int) -> None:
+    if part >= 0:
+        _call_all(program, number, part)
+
+
+@inline
 def _run_one_part(program: int, thread: int) -> bool:
     finished = read(program, _FINISHED)
     for number in range(read(program, _PHASES)):
@@ -84,11 +108,7 @@ def _run_one_part(program: int, thread: int) -> bool:
             continue
         if fetch_add(phase, _TAKEN, 1) >= parts:
             continue
-        part = _claim(program, phase, thread)
-        for call in range(read(phase, _CALLS)):
-            record = read(phase, _RECORDS) + call * _RECORD_BYTES
-            if not read(program, _FAILED) and call_kernel(record, part):
-                exchange(program, _FAILED, number + 1)
+        _call_all(program, number, _claim(program, phase, thread))
         if fetch_add(phase, _DONE, 1) == parts - 1:
             fetch_add(program, _FINISHED, 1 << number)
         return True
@@ -252,7 +272,7 @@ class Program:
     def __init__(self, phases: Sequence[Phase], threads: int) -> None:
         machine_code(_start, (0, 0))
         machine_code(_lead, (0, 0, 0))
-        self._phases, self._helpers = phases, threads - 1
+        self.phases, self._helpers = phases, threads - 1
         self._table = aligned_zeros((1 + len(phases), _ROW), np.int64)
         self._address = self._table.ctypes.data
         self._table[0, :2] = len(phases), threads
@@ -297,11 +317,11 @@ class Program:
         _team.hire(self._helpers)
 
     def _failure(self, phase: int) -> IndexError:
-        return IndexError(f"a kernel of the phase {self._phases[phase - 1].name!r} failed")
+        return IndexError(f"a kernel of the phase {self.phases[phase - 1].name!r} failed")
 
     @property
     def kernels(self) -> list[Any]:
-        return [call[0] for phase in self._phases for call in phase.calls]
+        return [call[0] for phase in self.phases for call in phase.calls]
 
     def run_in_turn(self) -> dict[Any, float]:
         """Run once, a kernel at a time on one thread, and return the seconds in each kernel.
@@ -309,10 +329,24 @@ class Program:
         The phases must be listed in an order in which they can run.
         """
         seconds = dict.fromkeys(self.kernels, 0.0)
-        for phase in self._phases:
+        for phase in self.phases:
             for call in phase.calls:
                 alone = Program([Phase(phase.name, phase.parts, [call])], 1)
                 start = time.perf_counter()
                 alone._run()
                 seconds[call[0]] += time.perf_counter() - start
         return seconds
+
+    def time_parts(self) -> list[list[float]]:
+        """As `run_in_turn`, but a part at a time. Return the seconds by phase and part."""
+
+        def timed(number: int, part: int) -> float:
+            start = time.perf_counter()
+            _run_part(self._address, number, part)
+            return time.perf_counter() - start
+
+        idle = min(timed(0, -1) for _ in range(3))  # the time of the call itself
+        return [
+            [timed(number, part) - idle for part in range(phase.parts)]
+            for number, phase in enumerate(self.phases)
+        ]

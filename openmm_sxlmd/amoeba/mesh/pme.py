@@ -9,16 +9,19 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyder
 
 from ...simd.jit import WIDTH, aligned_zeros, padded
-from ...simd.team import Phase
+from ...simd.team import Call, Phase
+from ..neighbors.neighbor_list import NeighborList
 from ..vectors import Table
-from .convolution import SPLINE_ORDER, Mesh, convolve_planes, restore_rows, transform_rows
+from .convolution import HALO, SPLINE_ORDER, Mesh, convolve_planes, restore_rows, transform_rows
 from .fft import Plan
-from .splines import BLOCK_SIZE, DERIVATIVES, PENCIL_COLUMNS, Stencils
+from .gathering import PENCIL_COLUMNS
+from .splines import BLOCK_ROWS, DERIVATIVES, Stencils
 
 Shape = tuple[int, ...]
 # The shape of the first set of dipoles' mesh, and then that of the second set's.
 Meshes = tuple[int, ...]
 SYSTEMS_MESH: Meshes = ()
+_PATCH_POINTS = 130_000  # which stay in a core's own cache
 
 
 @functools.cache
@@ -48,17 +51,27 @@ def _spline_moduli(size: int) -> Table:
     return moduli
 
 
+def _patches_of(shape: Shape, parts: int) -> Shape:
+    """The shape of `Mesh.patches`: about `parts` patches, as square as they can be."""
+    nx, ny, nz = shape
+    across = max(1, round(math.sqrt(parts * ny / nx)))
+    while parts % across:
+        across -= 1
+    depth, breadth = max(HALO, -(-nx * across // parts)), max(HALO, -(-ny // across))
+    return -(-nx // depth), -(-ny // breadth), depth + HALO, breadth + HALO, padded(nz + 7)
+
+
 class Layer(NamedTuple):
     """What one set of dipoles needs on a mesh. The two sets may run side by side."""
 
     stencils: Stencils
     mesh: Mesh
 
-    def phases(self, name: str, spread: tuple[Any, ...], after: str) -> list[Phase]:
+    def phases(self, name: str, spread: Call, after: str) -> list[Phase]:
         """From `spread`, a kernel and its source, to the potential on the mesh."""
         parts, mesh = len(self.mesh.scratch), self.mesh
         return [
-            Phase(f"spread {name}", parts, [(*spread, *self)], [after]),
+            Phase(f"spread {name}", len(mesh.queues), [(*spread, *self)], [after]),
             Phase(f"rows {name}", parts, [(transform_rows, mesh)], [f"spread {name}"]),
             Phase(f"planes {name}", parts, [(convolve_planes, mesh)], [f"rows {name}"]),
             Phase(f"mesh {name}", parts, [(restore_rows, mesh)], [f"planes {name}"]),
@@ -68,9 +81,8 @@ class Layer(NamedTuple):
 class Pme:
     """A mesh of one shape. Its `layers` share all but their grids and their scratch."""
 
-    def __init__(
-        self, alpha: float, shape: Shape, sets: int, count: int, dtype: Any, threads: int
-    ) -> None:
+    def __init__(self, alpha: float, shape: Shape, sets: int, sites: NeighborList) -> None:
+        count, dtype, threads = sites.count, sites.points.dtype, sites.threads
         nx, ny, nz = self._shape = shape
         self._alpha, self._moduli = alpha, [_spline_moduli(size) for size in shape]
         self._influences: dict[bytes, Table] = {}
@@ -78,20 +90,27 @@ class Pme:
         polynomials = aligned_zeros((DERIVATIVES, SPLINE_ORDER, 8), dtype)
         for n in range(DERIVATIVES):
             polynomials[n, : SPLINE_ORDER - n] = polyder(_spline_polynomials(), n)
-        jacobian, slots = np.zeros((3, 3)), (3, count + WIDTH)
-        corners, offsets = np.zeros(slots, np.int32), np.zeros(slots, dtype)
-        grids = aligned_zeros((sets, nx, ny + ny % 2, padded(nz + 7)), dtype)
+        jacobian, corners = np.zeros((3, 3)), aligned_zeros((3, padded(count)), np.int32)
+        offsets = aligned_zeros((count + WIDTH, 4), dtype)
         influence = aligned_zeros((nx // 2 + 1, nz, padded(ny)), dtype)
+        patches = _patches_of(shape, threads * -(-math.prod(shape) // (_PATCH_POINTS * threads)))
+        grid, parts = (nx + HALO, ny + HALO, patches[-1]), patches[0] * patches[1]
         plans, self.layers = [Plan.of(size, dtype) for size in shape], []
-        for n in range(sets):
-            blocks = aligned_zeros((threads, BLOCK_SIZE), dtype)
-            pencils = aligned_zeros((threads, WIDTH, PENCIL_COLUMNS), dtype)
-            stencils = Stencils(jacobian, polynomials, corners, offsets, blocks, pencils)
-            spectrum = aligned_zeros((nx // 2 + 1, 2, padded(ny), padded(nz)), dtype)
-            scratch = aligned_zeros((threads, 2, 2 * WIDTH * (max(shape) + 3)), dtype)
-            self.layers.append(
-                Layer(stencils, Mesh(grids, n, spectrum, influence, scratch, *plans))
+        for _ in range(sets):
+            blocks = aligned_zeros((max(parts, sites.chunks), BLOCK_ROWS, WIDTH), dtype)
+            memory = aligned_zeros((math.prod(patches),), dtype)
+            mesh = Mesh(
+                memory[: math.prod(patches)].reshape(patches),
+                memory[: math.prod(grid)].reshape(grid),
+                aligned_zeros((nx // 2 + 1, 2, padded(ny), padded(nz)), dtype),
+                influence,
+                aligned_zeros((threads, 2, 2 * WIDTH * (max(shape) + 3)), dtype),
+                aligned_zeros((parts, 2 * WIDTH), np.int32),
+                aligned_zeros((sites.chunks, WIDTH, PENCIL_COLUMNS), dtype),
+                *plans,
             )
+            stencils = Stencils(jacobian, polynomials, corners, offsets, blocks)
+            self.layers.append(Layer(stencils, mesh))
         self.stencils, self.mesh = self.layers[0]
 
     def set_box(self, box: Table) -> None:

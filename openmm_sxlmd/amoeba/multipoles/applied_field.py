@@ -24,7 +24,8 @@ def pull_multipoles(
     E, energy, count = vector_at(field, 0, 0), 0.0, len(positions)
     for start in range(0, count, WIDTH):
         atoms = rows_between(start, count, start)
-        frame, (charge, dx, dy, dz) = frames_of(positions, frames, atoms), gather(moments, atoms, 0)
+        frame = frames_of(positions, frames, atoms, positions)
+        charge, dx, dy, dz = gather(moments, atoms, 0)
         x, y, z = frame.axes
         dipole = axpy(dx, x, axpy(dy * frame.handedness, y, scale(dz, z)))
         along = dot(E, axpy(charge, gather3(positions, atoms, 0), dipole))
@@ -39,7 +40,7 @@ class AppliedField:
         self._positions, self._moments = np.zeros((count, 3)), np.zeros((count, 4))
         self._field, self._energy = np.zeros((1, 3)), np.zeros(1)
         self._forces = np.zeros((count, 3))
-        shares = Shares.to(np.column_stack([np.arange(count), frames[:, 1:]]))
+        shares = Shares.to(np.column_stack([np.arange(count), frames[:, 1:]]), np.float64)
         inputs = self._positions, frames, self._moments, self._field
         calls = [
             (pull_multipoles, *inputs, shares.forces.reshape(-1, 12), self._energy),

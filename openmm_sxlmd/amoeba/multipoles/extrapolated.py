@@ -16,6 +16,7 @@ import numpy as np
 
 from ...latent.model import Array
 from ...simd.jit import WIDTH, aligned_zeros, inline, kernel
+from ...simd.lanes import inverse_sqrt, where
 from ...simd.memory import (
     add_totals,
     rows_at,
@@ -25,12 +26,13 @@ from ...simd.memory import (
     with_columns,
     zeros,
 )
-from ...simd.team import Phase, Program, share
+from ...simd.team import Phase, Program, share, share_vectors
 from ..mesh.convolution import Mesh
-from ..mesh.splines import Stencils, _curvature, _read_pencils
-from ..neighbors.cell import period_of
-from ..neighbors.search import Lists
-from ..sums import clear_sums, merge_sums
+from ..mesh.gathering import curvature, read_block
+from ..mesh.splines import Stencils
+from ..neighbors.cell import nearest_image, period_of
+from ..neighbors.search import first_lanes
+from ..sums import Sums
 from ..vectors import (
     Real,
     Table,
@@ -48,10 +50,11 @@ from ..vectors import (
     transpose,
     vector_at,
 )
-from .far_pairs import NearPairs, Space, _screened, _splat_vector, gather_vectors
-from .near_pairs import _geometry
-from .pair import Radial, blend
-from .sites import COULOMB, FORCES, POSITION, PRODUCT
+from .far_pairs import splat_vector
+from .near_pairs import near_geometry
+from .pair import Radial, blend, ewald
+from .pair_lists import OWNER, PARTNER, FarPairs, NearPairs, Space
+from .sites import COULOMB, FORCES, INDUCED_COLUMNS, POSITION, PRODUCT, gather_vectors
 from .surface import MultipoleParameters, Multipoles
 
 Overlap = tuple[Real, Real, Vector]
@@ -67,7 +70,7 @@ class Modes(NamedTuple):
 @kernel
 def mix_modes(part: int, parts: int, order: Table, modes: Modes) -> None:
     count = len(modes.mixing)
-    first, last = share(len(order), part, parts)
+    first, last = share_vectors(len(order), part, parts)
     for slot in range(first, last):
         for n in range(len(modes.weights)):
             mode = 0.0, 0.0, 0.0
@@ -100,22 +103,22 @@ def _gradient(r: Vector, overlap: Overlap, B: Radial) -> Vector:
 
 @kernel
 def far_modes(
-    part: int, induced: Table, space: Space, far: Lists, modes: Modes, all_sums: Table
+    part: int, induced: Table, space: Space, far: FarPairs, modes: Modes, all_sums: Table
 ) -> None:
-    induced, sums = with_columns(induced, 12), with_columns(all_sums[part], 4)
+    induced, sums = with_columns(induced, INDUCED_COLUMNS), with_columns(all_sums[part], 4)
     partners, period, zero = far.partners[part], period_of(space.cell), zeros(sums)
-    alpha, vectors, weights = space.ewald[1], modes.vectors, modes.weights
+    alpha, vectors, weights = space.alpha[0], modes.vectors, modes.weights
     first, last = share(len(far.spans), part, len(all_sums))
     for slot in range(first, last):
-        here, stop = _splat_vector(induced, slot, POSITION), far.spans[slot, 1]
+        here, stop = splat_vector(induced, slot, POSITION), far.spans[slot, 1]
         gathered = zero, zero, zero
         for n in range(far.spans[slot, 0], stop, WIDTH):
             rows, overlap = rows_at(partners, n), no_overlap(zero)
-            r, B = _screened(
-                sub(gather_vectors(induced, rows, POSITION), here), period, alpha, stop - n
-            )
+            r = nearest_image(sub(gather_vectors(induced, rows, POSITION), here), period)
+            r2 = where(first_lanes(stop - n), dot(r, r), 1.0)  # padding needs only be finite
+            B = ewald(r2, inverse_sqrt(r2), alpha)
             for mode in range(len(weights)):
-                ours = scale(weights[mode], _splat_vector(vectors, slot, 4 * mode))
+                ours = scale(weights[mode], splat_vector(vectors, slot, 4 * mode))
                 overlap = add_overlap(r, ours, gather_vectors(vectors, rows, 4 * mode), overlap)
             gradient = _gradient(r, overlap, B)
             gathered = sub(gathered, gradient)
@@ -127,11 +130,12 @@ def far_modes(
 def near_modes(
     part: int, induced: Table, space: Space, near: NearPairs, modes: Modes, all_sums: Table
 ) -> None:
-    induced, sums = with_columns(induced, 12), with_columns(all_sums[part], 4)
+    induced, sums = with_columns(induced, INDUCED_COLUMNS), with_columns(all_sums[part], 4)
     pairs, count, vectors = near.pairs[part], near.counts[part], modes.vectors
     for n in range(0, count, WIDTH):
-        i, k, overlap = rows_at(pairs, (0, n)), rows_at(pairs, (1, n)), no_overlap(zeros(sums))
-        r, _, _, _, D, L = _geometry(induced, i, k, space, count - n)
+        i, k = rows_at(pairs, (OWNER, n)), rows_at(pairs, (PARTNER, n))
+        r, _, _, _, D, L = near_geometry(induced, pairs, n, count, space, period_of(space.cell))
+        overlap = no_overlap(zeros(sums))
         for mode in range(len(modes.weights)):
             ours = scale(modes.weights[mode], gather_vectors(vectors, i, 4 * mode))
             overlap = add_overlap(r, ours, gather_vectors(vectors, k, 4 * mode), overlap)
@@ -141,15 +145,14 @@ def near_modes(
 
 
 @kernel
-def read_curvatures(part: int, stencils: Stencils, mesh: Mesh, found: Table) -> None:
+def read_curvatures(part: int, parts: int, stencils: Stencils, mesh: Mesh, found: Table) -> None:
     """The second derivatives of the mesh's potential by u, in two quads for each slot."""
     count = len(found) - 1
-    first, last = share(count, part, len(stencils.blocks))
+    first, last = share_vectors(count, part, parts)
     for start in range(first, last, WIDTH):
-        pencils, weights = _read_pencils(part, stencils, mesh, start, last, 2)
-        (x, y, z), rows = _curvature(pencils, weights, 0), rows_between(start, last, count)
-        scatter(found, rows, 0, quad(x))
-        scatter(found, rows, 4, quad((y[1], y[2], z[2])))
+        read_block(part, stencils, mesh, start, 2)
+        x, y, z = curvature(stencils.blocks[part], 0)
+        scatter(found, rows_between(start, last, count), 0, quad(x) + quad((y[1], y[2], z[2])))
 
 
 @kernel
@@ -164,7 +167,7 @@ def mesh_modes(
     totals: Table,
 ) -> None:
     to_mesh = matrix_of(jacobian)
-    first, last = share(len(order), part, parts)
+    first, last = share_vectors(len(order), part, parts)
     for slot in range(first, last):
         gradient = 0.0, 0.0, 0.0
         for n in range(orders.shape[1]):
@@ -182,7 +185,7 @@ def mesh_modes(
 
 @kernel
 def add_forces(part: int, parts: int, order: Table, totals: Table, forces: Table) -> None:
-    first, last = share(len(order), part, parts)
+    first, last = share_vectors(len(order), part, parts)
     for slot in range(first, last):
         force = axpy(-COULOMB, vector_at(totals, slot, 0), vector_at(forces, order[slot], 0))
         put_vector(forces, order[slot], 0, force)
@@ -215,8 +218,7 @@ class ExtrapolatedMultipoles(Multipoles):
             aligned_zeros((count + WIDTH, 4 * sets * paired), dtype),
         )
         self._curvatures = np.zeros((paired, sets, count + 1 if parameters.cutoff else 0, 8), dtype)
-        self._mode_sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
-        self._mode_totals = aligned_zeros((count, 4), dtype)
+        self._mode_sums = Sums(self.neighbors.touched, count, threads, 4, dtype)
         self._bound_with: Program | None = None
         self._surplus = 0.0
 
@@ -255,37 +257,27 @@ class ExtrapolatedMultipoles(Multipoles):
         threads, self._readers = self._threads, list[Program]()
         layers = [] if self._pme is None else self._pme.layers
         for by_set in self._curvatures if layers else ():
-            calls = [(read_curvatures, *layers[n], found) for n, found in enumerate(by_set)]
+            calls = [(read_curvatures, threads, *layers[n], to) for n, to in enumerate(by_set)]
             self._readers.append(Program([Phase("read", threads, calls)], threads))
         self._couple, self._bound_with = Program(self._mode_phases(), threads), current
 
     def _mode_phases(self) -> list[Phase]:
-        near, threads, totals = self.neighbors, self._threads, self._mode_totals
-        order, sums = near.order.atoms, self._mode_sums
-        pairs = [
-            (clear_sums, sums, near.windows, near.count),
-            (near_modes, self._sites.induced, self._space, self._near, self._modes, sums),
-        ]
-        finish = [
-            (merge_sums, threads, sums, near.windows, totals),
-            (add_forces, threads, order, totals, self.buffers.forces),
-        ]
-        return self._with_far_modes(
+        threads, order, sums = self._threads, self.neighbors.order.atoms, self._mode_sums
+        near = (near_modes, self._sites.induced, self._space, self._near, self._modes, sums.by_part)
+        phases = self._with_far_modes(
             Phase("mix", threads, [(mix_modes, threads, order, self._modes)]),
-            Phase("pairs", near.parts, pairs, ["mix"]),
-            Phase("finish", threads, finish, ["pairs"]),
+            Phase("pairs", self.neighbors.parts, [sums.clear, near], ["mix"]),
+            Phase("finish", threads, sums.merge, ["pairs"]),
         )
+        add = (add_forces, threads, order, sums.totals, self.buffers.forces)
+        return [*phases[:-1], phases[-1]._replace(calls=[*phases[-1].calls, add])]
 
     def _with_far_modes(self, mix: Phase, pairs: Phase, finish: Phase) -> list[Phase]:
-        """The phases for the near pairs, with all other pairs added."""
-        far = (far_modes, self._sites.induced, self._space, self._far, self._modes, self._mode_sums)
-        merge, *rest = finish.calls
+        """The phases that sum the near pairs, with all other pairs added."""
+        sums, calls = self._mode_sums, list(finish.calls)
+        far = (far_modes, self._sites.induced, self._space, self._far, self._modes, sums.by_part)
         if self._pme is not None:
             mesh = self._pme.stencils.jacobian, self._modes.orders, self._hankel, self._curvatures
             order = self.neighbors.order.atoms
-            rest.insert(0, (mesh_modes, self._threads, order, *mesh, self._mode_totals))
-        return [
-            mix,
-            pairs._replace(calls=[*pairs.calls, far]),
-            finish._replace(calls=[merge, *rest]),
-        ]
+            calls.append((mesh_modes, self._threads, order, *mesh, sums.totals))
+        return [mix, pairs._replace(calls=[*pairs.calls, far]), finish._replace(calls=calls)]

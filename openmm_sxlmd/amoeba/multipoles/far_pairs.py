@@ -1,31 +1,39 @@
-"""The pairs within the cutoff that feel neither Thole damping nor a covalent scale factor."""
+"""The pairs within the cutoff that feel neither Thole damping nor a covalent scale factor.
 
-from typing import NamedTuple
+A part takes its pairs in *batches*, which run on from one slot's list into the next. A first loop
+fetches the partners into a scratch table, a second adds the Ewald factors, and a third sums.
+"""
 
-import numpy as np
+from typing import Any
 
-from ...simd.jit import WIDTH, inline, kernel
+from ...simd.jit import WIDTH, aligned_zeros, inline, kernel
 from ...simd.lanes import below, inverse_sqrt, join, splat, total, where
 from ...simd.memory import (
     add_totals,
-    gather,
+    gather12,
+    gather16,
     load,
+    prefetch,
+    prefetch_rows,
     rows_at,
     scatter_add,
     store,
     with_columns,
     zeros,
 )
-from ...simd.packing import append
-from ...simd.team import share
-from ..neighbors.cell import Cell, Period, nearest_image, period_of
-from ..neighbors.groups import TAG, Groups, arms_from, first_mask, stage_group, view_from
-from ..neighbors.search import Exclusions, Lists, Order, close_list, first_lanes, owns
+from ..neighbors.cell import nearest_image, period_of
+from ..scratch import load_three, load_two, store_three
 from ..vectors import Table, Vector, add, dot, quad, sub, traceless
 from .pair import Multipole, Radial, dipole_pair, ewald, multipole_pair
+from .pair_lists import FarPairs, Space
 from .sites import (
+    BY_S,
+    CHARGE,
     DIPOLE,
-    GRADIENT,
+    FIELD_COLUMNS,
+    FORCE_COLUMNS,
+    FORCES,
+    IN_CACHE,
     MUTUAL_T,
     POSITION,
     PRODUCT,
@@ -34,147 +42,106 @@ from .sites import (
     S,
     Sites,
     T,
-    gather_vectors,
-    joined,
     tables_of,
+    unpack_induced,
+    unpack_whole,
 )
-from .stages import ARM, BATCH, FREE, SQUARE, STAGE_COLUMNS, load_three, load_two, store_three
 
-_CHARGE, _RADIAL = FREE, FREE + 1
-
-
-class Space(NamedTuple):
-    cell: Cell
-    ewald: Table  # the cutoff, alpha, the reach of the preconditioner, and the least distance
-    thole_pairs: Table  # rows of two kinds of atom, and the Thole value between them
+_BATCH = 192
+# Rows of a batch: r, r^2, six Ewald factors, and the partner's moments.
+_ARM, _SQUARE, _RADIAL, _CHARGE, _DIPOLE, _QUADRUPOLE, _T, _ROWS = 0, 3, 4, 10, 11, 14, 19, 22
+_COLUMNS = _BATCH + WIDTH  # so that the rows fall into different sets of the cache
 
 
-class NearPairs(NamedTuple):
-    """pairs[part, :, :counts[part]] holds two slots and a row of `scales` for each pair."""
-
-    pairs: Table
-    counts: Table
-    scales: Table  # of permanent with permanent, of s with permanent, of t with permanent
-
-
-@kernel
-def split_pairs(
-    part: int,
-    order: Order,
-    points: Table,
-    space: Space,
-    groups: Groups,
-    covalent: Exclusions,
-    far: Lists,
-    near: NearPairs,
-    close: Lists,
-) -> None:
-    """Drop the listed pairs beyond the cutoff, and deal the rest into far and near.
-
-    A pair is near if it is covalent, or if r^2 is below the product of its points' tags. Covalent
-    pairs, and those within the preconditioner's reach, are also listed in `close`.
-    """
-    count, period, cutoff = len(order.atoms), period_of(space.cell), space.ewald[0]
-    stage, partners, pairs = groups.stages[part], far.partners[part], near.pairs[part]
-    first, last = share(count, part, len(near.counts))
-    neighbors, reach2, least2 = close.partners[part], space.ewald[2] ** 2, space.ewald[3] ** 2
-    stop, near_stop, close_stop, none = 0, 0, 0, zeros(pairs)
-    while first < last:
-        group = stage_group(groups, part, first, points, period)
-        for slot in range(first, group.end):
-            view, mask = view_from(points, slot, group, cutoff, period), first_mask(group, slot)
-            far.spans[slot, 0], close.spans[slot, 0], near_start = stop, close_stop, near_stop
-            tag = points[slot, 3]
-            for vector in range(np.uint64(len(group.candidates) // WIDTH)):
-                n = WIDTH * np.int64(vector)
-                r, others = arms_from(view, stage, n, period), load(group.candidates, n)
-                r2 = dot(r, r)
-                outside = below(cutoff * cutoff, r2) | below(r2, least2)
-                inside = group.masks[mask + vector] & ~outside
-                damped = below(r2, tag * load(stage, (TAG, n)))
-                stop += append(partners, stop, others, inside & ~damped)
-                near_stop += append(pairs, (1, near_stop), others, inside & damped)
-                close_stop += append(neighbors, close_stop, others, inside & below(r2, reach2))
-            for place in range(near_start, near_stop + 1, WIDTH):
-                store(pairs, (0, place), none + slot)
-                store(pairs, (2, place), none)
-            atom = order.atoms[slot]
-            for entry in range(covalent.starts[atom], covalent.starts[atom + 1]):
-                other = order.slots[covalent.partners[entry]]
-                pairs[0, near_stop], pairs[1, near_stop] = slot, other
-                pairs[2, near_stop] = covalent.labels[entry]
-                neighbors[close_stop], owned = other, owns(slot, other, count)
-                near_stop, close_stop = near_stop + owned, close_stop + owned
-            far.spans[slot, 1], close.spans[slot, 1] = stop, close_stop
-            stop = close_list(partners, stop, count)
-            close_stop = close_list(neighbors, close_stop, count)
-        first = group.end
-    close_list(pairs[0], near_stop, count)
-    close_list(pairs[1], near_stop, count)
-    store(pairs, (2, near_stop), zeros(pairs))
-    near.counts[part] = near_stop
+def new_batches(parts: int, dtype: Any) -> Table:
+    batches = aligned_zeros((parts, _ROWS, _COLUMNS), dtype)
+    batches[:, _SQUARE] = 1.0
+    return batches
 
 
 @inline
-def _splat_vector(table: Table, slot: int, column: int) -> Vector:
+def splat_vector(table: Table, slot: int, column: int) -> Vector:
     like, row = zeros(table), table[slot]
     return splat(row[column], like), splat(row[column + 1], like), splat(row[column + 2], like)
 
 
 @inline
 def _splat_multipole(whole: Table, slot: int) -> Multipole:
-    like, (xx, xy, xz) = zeros(whole), _splat_vector(whole, slot, 7)
-    quadrupole = traceless(xx, xy, xz, splat(whole[slot, 10], like), splat(whole[slot, 11], like))
-    return Multipole(splat(whole[slot, 3], like), _splat_vector(whole, slot, DIPOLE), quadrupole)
+    xx, xy, xz = splat_vector(whole, slot, QUADRUPOLE)
+    _, yy, yz = splat_vector(whole, slot, QUADRUPOLE + 2)
+    charge, dipole = splat(whole[slot, CHARGE], xx), splat_vector(whole, slot, DIPOLE)
+    return Multipole(charge, dipole, traceless(xx, xy, xz, yy, yz))
 
 
 @inline
-def _screened(r: Vector, period: Period, alpha: float, left: int) -> tuple[Vector, Radial]:
-    """The nearest image and its Ewald factors. Padding has no moments, and needs only be finite."""
-    r = nearest_image(r, period)
-    r2 = where(first_lanes(left), dot(r, r), 1.0)
-    return r, ewald(r2, inverse_sqrt(r2), alpha)
-
-
-@inline
-def _stage_pairs(
-    whole: Table, slot: int, partners: Table, start: int, count: int, period: Period, stage: Table
-) -> None:
-    """The nearest images and the charges. Padding has no moments, and needs only be finite."""
-    here = _splat_vector(whole, slot, POSITION)
-    for n in range(0, count, WIDTH):
-        x, y, z, charge = gather(whole, rows_at(partners, start + n), POSITION)
-        r = nearest_image(sub((x, y, z), here), period)
-        store_three(stage, ARM, n, r)
-        store(stage, (SQUARE, n), dot(r, r))
-        store(stage, (_CHARGE, n), charge)
-    store(stage, (SQUARE, count), join(zeros(stage), zeros(stage)) + 1.0)
-
-
-@inline
-def _stage_radial(stage: Table, count: int, alpha: float, forces: bool) -> None:
-    for n in range(0, count, 2 * WIDTH):
-        r2 = load_two(stage, SQUARE, n)
+def _fetch_batch(
+    part: int, first: int, mode: Mode, sites: Sites, space: Space, far: FarPairs, batches: Table
+) -> int:
+    """Fill the part's batch with the pairs from the `first` on, and count them."""
+    (whole, induced), batch = tables_of(sites), with_columns(batches[part], _COLUMNS)
+    count, period = min(_BATCH, far.counts[part] - first), period_of(space.cell)
+    partners, owners = far.partners[part][first:], far.owners[part][first // WIDTH :]
+    for vector in range(count // WIDTH):
+        n = WIDTH * vector
+        prefetch(partners, n + 3 * _BATCH)
+        if mode.task == PRODUCT:
+            site = unpack_induced(gather12(induced, rows_at(partners, n), 0))
+            there, dipole, t = site.position, site.s, site.t
+            here = splat_vector(induced, owners[vector], POSITION)
+        else:
+            there, (charge, dipole, Q), t = unpack_whole(gather16(whole, rows_at(partners, n), 0))
+            here = splat_vector(whole, owners[vector], POSITION)
+            store(batch, (_CHARGE, n), charge)
+            store_three(batch, _QUADRUPOLE, n, Q[0])
+            store(batch, (_QUADRUPOLE + 3, n), Q[1][1])
+            store(batch, (_QUADRUPOLE + 4, n), Q[1][2])
+        r = nearest_image(sub(there, here), period)
+        store_three(batch, _ARM, n, r)
+        # Padding has no moments, and needs only be finite.
+        store(batch, (_SQUARE, n), where(below(load(partners, n), len(far.spans)), dot(r, r), 1.0))
+        store_three(batch, _DIPOLE, n, dipole)
+        if mode.sets == 2:
+            store_three(batch, _T, n, t)
+    alpha = space.alpha[0]
+    for n in range(0, count, 4 * WIDTH):
+        r2 = join(load_two(batch, _SQUARE, n), load_two(batch, _SQUARE, n + 2 * WIDTH))
         B = ewald(r2, inverse_sqrt(r2), alpha)
-        store_three(stage, _RADIAL + 1, n, B[1:4])
-        if forces:
-            store(stage, (_RADIAL, n), B[0])
-            store(stage, (_RADIAL + 4, n), B[4])
-            store(stage, (_RADIAL + 5, n), B[5])
+        store_three(batch, _RADIAL + 1, n, B[1:4])
+        if mode.task == FORCES:
+            store(batch, (_RADIAL, n), B[0])
+            store(batch, (_RADIAL + 4, n), B[4])
+            store(batch, (_RADIAL + 5, n), B[5])
+    return count
 
 
 @inline
-def _staged(stage: Table, n: int) -> tuple:
-    """r and the Ewald factors."""
-    B = load_three(stage, _RADIAL, n) + load_three(stage, _RADIAL + 3, n)
-    return load_three(stage, ARM, n), B
+def _next_list(far: FarPairs, part: int, first: int, n: int, count: int) -> tuple[int, int]:
+    """The slot that owns the n-th pair of a batch, and where in the batch its pairs end."""
+    slot = far.owners[part, (first + n) // WIDTH]
+    return slot, min(count, (far.spans[slot, 1] - first + WIDTH - 1) & -WIDTH)
 
 
 @inline
-def _partners(whole: Table, rows: tuple, stage: Table, n: int) -> Multipole:
-    dx, dy, dz, xx = gather(whole, rows, DIPOLE)
-    xy, xz, yy, yz = gather(whole, rows, QUADRUPOLE)
-    return Multipole(load(stage, (_CHARGE, n)), (dx, dy, dz), traceless(xx, xy, xz, yy, yz))
+def _look_ahead(table: Table, sums: Table, partners: Table, n: int) -> None:
+    """Fetch the next batch's rows while the arithmetic of this one runs."""
+    if len(table) > IN_CACHE:
+        rows = rows_at(partners, min(n + _BATCH, len(partners) - WIDTH))
+        prefetch_rows(table, rows)
+        prefetch_rows(sums, rows)
+
+
+@inline
+def _geometry(batch: Table, n: int) -> tuple[Vector, Radial]:
+    B: Any = load_three(batch, _RADIAL, n) + load_three(batch, _RADIAL + 3, n)
+    return load_three(batch, _ARM, n), B
+
+
+@inline
+def _partners(batch: Table, n: int) -> Multipole:
+    xx, xy, xz = load_three(batch, _QUADRUPOLE, n)
+    _, yy, yz = load_three(batch, _QUADRUPOLE + 2, n)
+    charge, dipole = load(batch, (_CHARGE, n)), load_three(batch, _DIPOLE, n)
+    return Multipole(charge, dipole, traceless(xx, xy, xz, yy, yz))
 
 
 @kernel
@@ -183,74 +150,74 @@ def far_forces(
     mode: Mode,
     sites: Sites,
     space: Space,
-    far: Lists,
-    stages: Table,
+    far: FarPairs,
+    batches: Table,
     all_sums: Table,
     energies: Table,
 ) -> None:
-    (whole, _, sums), partners = tables_of(sites, all_sums[part]), far.partners[part]
-    period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
-    first, last = share(len(far.spans), part, len(all_sums))
-    stage, energy = with_columns(stages[part], STAGE_COLUMNS), 0.0
-    for slot in range(first, last):
-        own, own_t = _splat_multipole(whole, slot), _splat_vector(whole, slot, MUTUAL_T)
-        for start in range(far.spans[slot, 0], far.spans[slot, 1], BATCH):
-            count = min(BATCH, far.spans[slot, 1] - start)
-            _stage_pairs(whole, slot, partners, start, count, period, stage)
-            _stage_radial(stage, count, alpha, True)
-            own_energy = zero
-            own_gradient = by_s = by_t = turn = (zero, zero, zero)
-            for n in range(0, count, WIDTH):
-                rows, (r, B) = rows_at(partners, start + n), _staged(stage, n)
-                pair = multipole_pair(r, own, _partners(whole, rows, stage, n), B)
-                own_energy += pair.energy
-                by_s, turn = add(by_s, pair.by_dipole_i), add(turn, pair.by_turn_i)
-                rows = rows_at(partners, start + n)  # again, since registers could not hold them
-                scatter_add(sums, rows, S, joined(pair.by_dipole_k, pair.by_turn_k[1]))
+    whole, sums = tables_of(sites)[0], with_columns(all_sums[part], FORCE_COLUMNS)
+    batch, zero, energy = with_columns(batches[part], _COLUMNS), zeros(sums), 0.0
+    for first in range(0, far.counts[part], _BATCH):
+        count = _fetch_batch(part, first, mode, sites, space, far, batches)
+        partners, stop, batch_energy = far.partners[part][first:], 0, zero
+        while stop < count:
+            start, (slot, stop) = stop, _next_list(far, part, first, stop, count)
+            own, own_t = _splat_multipole(whole, slot), splat_vector(whole, slot, MUTUAL_T)
+            by_s = by_t = by_r = by_turn = (zero, zero, zero)
+            for n in range(start, stop, WIDTH):
+                _look_ahead(whole, sums, partners, n)
+                r, B = _geometry(batch, n)
+                pair = multipole_pair(r, own, _partners(batch, n), B)
+                batch_energy += pair.energy
+                by_s, by_turn = add(by_s, pair.by_dipole_i), add(by_turn, pair.by_turn_i)
                 gradient, others_by_t = pair.gradient, (zero, zero, zero)
                 if mode.sets == 2:
-                    r, B = _staged(stage, n)
-                    t_pair = dipole_pair(r, own_t, gather_vectors(whole, rows, MUTUAL_T), B)
-                    own_energy -= t_pair.energy
+                    t_pair = dipole_pair(r, own_t, load_three(batch, _T, n), B)
+                    batch_energy -= t_pair.energy
                     gradient = sub(gradient, t_pair.gradient)
                     by_t, others_by_t = add(by_t, t_pair.by_dipole_i), t_pair.by_dipole_k
-                own_gradient = sub(own_gradient, gradient)
-                scatter_add(sums, rows, GRADIENT, joined(gradient, pair.by_turn_k[0]))
-                scatter_add(sums, rows, T, joined(others_by_t, pair.by_turn_k[2]))
-            energy += total(own_energy)
-            add_totals(sums, slot, GRADIENT, joined(own_gradient, turn[0]))
-            add_totals(sums, slot, S, joined(by_s, turn[1]))
-            add_totals(sums, slot, T, joined(by_t, turn[2]))
+                by_r = sub(by_r, gradient)
+                fields = quad(pair.by_dipole_k) + quad(others_by_t)
+                forces = quad(gradient) + quad(pair.by_turn_k)
+                scatter_add(sums, rows_at(partners, n), BY_S, fields + forces)
+            add_totals(sums, slot, BY_S, quad(by_s) + quad(by_t) + quad(by_r) + quad(by_turn))
+        energy += total(batch_energy)
     energies[part] += energy
 
 
 @kernel
 def far_fields(
-    part: int, mode: Mode, sites: Sites, space: Space, far: Lists, stages: Table, all_sums: Table
+    part: int,
+    mode: Mode,
+    sites: Sites,
+    space: Space,
+    far: FarPairs,
+    batches: Table,
+    all_sums: Table,
 ) -> None:
     """The derivatives by s and t alone. For a product, the permanent multipoles are left out."""
-    (whole, induced, sums), partners = tables_of(sites, all_sums[part]), far.partners[part]
-    period, alpha, zero = period_of(space.cell), space.ewald[1], zeros(sums)
-    first, last = share(len(far.spans), part, len(all_sums))
-    stage, product = with_columns(stages[part], STAGE_COLUMNS), mode.task == PRODUCT
-    for slot in range(first, last):
-        for start in range(far.spans[slot, 0], far.spans[slot, 1], BATCH):
-            count = min(BATCH, far.spans[slot, 1] - start)
-            _stage_pairs(whole, slot, partners, start, count, period, stage)
-            _stage_radial(stage, count, alpha, False)
-            if not product:
-                own, field = _splat_multipole(whole, slot), (zero, zero, zero)
-                for n in range(0, count, WIDTH):
-                    rows, (r, B) = rows_at(partners, start + n), _staged(stage, n)
-                    pair = multipole_pair(r, own, _partners(whole, rows, stage, n), B)
-                    field = add(field, pair.by_dipole_i)
-                    scatter_add(sums, rows, S, quad(pair.by_dipole_k))
-                add_totals(sums, slot, S, quad(field))
-            for column in range(S if product else T, S + 4 * mode.sets, 4):
-                dipole, field = _splat_vector(induced, slot, column), (zero, zero, zero)
-                for n in range(0, count, WIDTH):
-                    rows, (r, B) = rows_at(partners, start + n), _staged(stage, n)
-                    pair = dipole_pair(r, dipole, gather_vectors(induced, rows, column), B)
-                    field = add(field, pair.by_dipole_i)
-                    scatter_add(sums, rows, column, quad(pair.by_dipole_k))
-                add_totals(sums, slot, column, quad(field))
+    (whole, induced), sums = tables_of(sites), with_columns(all_sums[part], FIELD_COLUMNS)
+    batch, zero, product = with_columns(batches[part], _COLUMNS), zeros(sums), mode.task == PRODUCT
+    for first in range(0, far.counts[part], _BATCH):
+        count = _fetch_batch(part, first, mode, sites, space, far, batches)
+        partners, stop = far.partners[part][first:], 0
+        while stop < count:
+            start, (slot, stop) = stop, _next_list(far, part, first, stop, count)
+            own, own_s = _splat_multipole(whole, slot), splat_vector(induced, slot, S)
+            own_t = splat_vector(induced, slot, T)
+            by_s = by_t = (zero, zero, zero)
+            for n in range(start, stop, WIDTH):
+                _look_ahead(induced if product else whole, sums, partners, n)
+                r, B = _geometry(batch, n)
+                if product:
+                    pair = dipole_pair(r, own_s, load_three(batch, _DIPOLE, n), B)
+                else:
+                    pair = multipole_pair(r, own, _partners(batch, n), B)
+                by_s, others = add(by_s, pair.by_dipole_i), quad(pair.by_dipole_k)
+                if mode.sets == 2:
+                    pair = dipole_pair(r, own_t, load_three(batch, _T, n), B)
+                    by_t = add(by_t, pair.by_dipole_i)
+                    scatter_add(sums, rows_at(partners, n), BY_S, others + quad(pair.by_dipole_k))
+                else:
+                    scatter_add(sums, rows_at(partners, n), BY_S, others)
+            add_totals(sums, slot, BY_S, quad(by_s) + quad(by_t))

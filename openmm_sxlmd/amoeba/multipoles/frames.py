@@ -15,7 +15,7 @@ sum that is perpendicular to z:
 from typing import NamedTuple
 
 from ...simd.jit import inline
-from ...simd.lanes import below, inverse_sqrt, where
+from ...simd.lanes import below, convert, inverse_sqrt, where
 from ...simd.memory import gather, gather3, rows_in, scatter, with_columns, zeros
 from ..vectors import Matrix, Real, Table, Vector, add, axpy, cross, dot, scale, sub
 
@@ -25,7 +25,7 @@ Arm = tuple[Vector, Real]
 
 
 class Frames(NamedTuple):
-    """Those of WIDTH atoms, with one in each lane, in double precision."""
+    """Those of WIDTH atoms, with one in each lane."""
 
     axes: Matrix  # a row an axis
     handedness: Real  # -1 at a mirrored chiral center
@@ -53,8 +53,10 @@ def _unit(v: Vector) -> Arm:
 
 
 @inline
-def _arm(v: Vector, others: Real) -> Arm:
+def _arm(there: Vector, here: Vector, others: Real, like: Table) -> Arm:
     """Zero where there is no such atom."""
+    x, y, z = sub(there, here)
+    v = convert(x, like), convert(y, like), convert(z, like)
     inverse = where(below(others, 0), 0.0, inverse_sqrt(where(below(others, 0), 1.0, dot(v, v))))
     return scale(inverse, v), inverse
 
@@ -66,15 +68,16 @@ def _along_z(kinds: Real) -> int:
 
 
 @inline
-def frames_of(positions: Table, frames: Table, atoms: tuple) -> Frames:
-    positions, frames, zero = with_columns(positions, 3), with_columns(frames, 4), zeros(positions)
+def frames_of(positions: Table, frames: Table, atoms: tuple, like: Table) -> Frames:
+    """In the precision of `like`. The positions are subtracted before they are rounded."""
+    positions, frames, zero = with_columns(positions, 3), with_columns(frames, 4), zeros(like)
     here, (kinds, z_atoms, x_atoms, y_atoms) = (
         gather3(positions, atoms, 0),
         gather(frames, atoms, 0),
     )
-    to_z = _arm(sub(gather3(positions, rows_in(frames, atoms, 1), 0), here), z_atoms)
-    to_x = _arm(sub(gather3(positions, rows_in(frames, atoms, 2), 0), here), x_atoms)
-    to_y = _arm(sub(gather3(positions, rows_in(frames, atoms, 3), 0), here), y_atoms)
+    to_z = _arm(gather3(positions, rows_in(frames, atoms, 1), 0), here, z_atoms, like)
+    to_x = _arm(gather3(positions, rows_in(frames, atoms, 2), 0), here, x_atoms, like)
+    to_y = _arm(gather3(positions, rows_in(frames, atoms, 3), 0), here, y_atoms, like)
     z_sum = _chosen(_along_z(kinds), add(to_z[0], to_x[0]), to_z[0])
     z_sum = _chosen(_among(kinds, THREE_FOLD, THREE_FOLD), add(z_sum, to_y[0]), z_sum)
     z_sum = _chosen(_among(kinds, NO_AXES, NO_AXES), (0.0, 0.0, 1.0), z_sum)
@@ -117,6 +120,5 @@ def share_out(frames: Frames, atoms: tuple, force: Vector, torque: Vector, share
     on_x, on_y = _through_arm(on_x, to_x), _through_arm(on_y, to_y)
     values = sub(force, add(on_z, add(on_x, on_y))) + on_z + on_x + on_y
     rows = with_columns(shares, 12)
-    scatter(rows, atoms, 0, values[:4])
-    scatter(rows, atoms, 4, values[4:8])
+    scatter(rows, atoms, 0, values[:8])
     scatter(rows, atoms, 8, values[8:])

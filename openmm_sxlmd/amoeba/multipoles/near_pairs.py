@@ -3,80 +3,88 @@
 With M the permanent multipoles, C the Coulomb factors, D the damped ones, L the Ewald factors less
 C, and m, ws and wt the pair's scale factors, the energy of a pair is
 
-    (M + s, M + s; L + ws D) + (M, M; m C - ws D) + (s, s; (1 - ws) D)
-        - (t, t; L + D) - (t, M; wt D) - (M, t; wt D)
+    (M, M; L + m C) + (s, M; L + ws D) + (M, s; L + ws D) + (s, s; L + D)
+                    - (t, M; wt D) - (M, t; wt D) - (t, t; L + D)
 """
 
 from typing import NamedTuple
 
 from ...simd.jit import WIDTH, inline, kernel
 from ...simd.lanes import below, inverse_sqrt, total, where
-from ...simd.memory import gather, rows_at, scatter_add, zeros
-from ..neighbors.cell import nearest_image, period_of
+from ...simd.memory import (
+    gather,
+    gather12,
+    gather16,
+    prefetch_rows,
+    rows_at,
+    scatter_add,
+    with_columns,
+    zeros,
+)
+from ..neighbors.cell import Period, nearest_image, period_of
 from ..neighbors.search import first_lanes
 from ..vectors import Real, Table, Vector, add, axpy, cross, dot, quad, scale, sub
-from .far_pairs import NearPairs, Space
 from .pair import Multipole, Radial, blend, coulomb, dipole_pair, ewald, multipole_pair, thole_loss
+from .pair_lists import OWNER, PARTNER, SCALING, NearPairs, Space
 from .sites import (
+    BY_S,
+    FIELD_COLUMNS,
+    FORCE_COLUMNS,
     FORCES,
-    GRADIENT,
-    MUTUAL_T,
-    POSITION,
+    IN_CACHE,
+    Induced,
     Mode,
-    S,
     Sites,
-    T,
-    gather_multipoles,
-    gather_vectors,
-    joined,
     tables_of,
+    unpack_induced,
+    unpack_whole,
 )
 
 INERT = -2.0  # the kind of an atom with no multipole and no polarizability, as at a lambda of zero
 TOUCHING = 0.01  # nm; 1 / r^11 overflows float32 at a twentieth of this
 
 
-class _Geometry(NamedTuple):
+class Geometry(NamedTuple):
     r: Vector
-    s_i: Vector
-    s_k: Vector
+    i: Induced
+    k: Induced
     C: Radial
     D: Radial
     L: Radial
 
 
 @inline
-def _geometry(induced: Table, i: tuple, k: tuple, space: Space, left: int) -> _Geometry:
-    xi, yi, zi, thole_i = gather(induced, i, POSITION)
-    xk, yk, zk, thole_k = gather(induced, k, POSITION)
-    s_i, s_k = gather(induced, i, S), gather(induced, k, S)
-    r = nearest_image((xk - xi, yk - yi, zk - zi), period_of(space.cell))
-    inside = first_lanes(left) & ~below(space.ewald[0] ** 2, dot(r, r))
-    touching = below(dot(r, r), TOUCHING**2)
-    if touching:  # an inert atom may pass through another, and 0 times an overflow is NaN
-        kind_i, kind_k = gather(induced, i, T)[3], gather(induced, k, T)[3]
-        inert = below(kind_i, INERT + 0.5) | below(kind_k, INERT + 0.5)
-        inside = inside & ~(touching & inert)
+def near_geometry(
+    induced: Table, pairs: Table, n: int, count: int, space: Space, period: Period
+) -> Geometry:
+    """Of the vector of pairs from the n-th on. Those past `count` or the cutoff get no factors."""
+    i = unpack_induced(gather12(induced, rows_at(pairs, (OWNER, n)), 0))
+    k = unpack_induced(gather12(induced, rows_at(pairs, (PARTNER, n)), 0))
+    r = nearest_image(sub(k.position, i.position), period)
+    # An inert atom may pass through another, and 0 times an overflow is NaN.
+    inert = below(i.kind, INERT + 0.5) | below(k.kind, INERT + 0.5)
+    outside = below(space.cutoff[0] ** 2, dot(r, r)) | (inert & below(dot(r, r), TOUCHING**2))
+    inside = first_lanes(count - n) & ~outside
     r2 = where(inside, dot(r, r), 1.0)
     inverse_r = inverse_sqrt(r2)
     zero = 0.0 * r2
     none, weight = (zero, zero, zero, zero, zero, zero), where(inside, zero + 1.0, 0.0)
-    C = blend(weight, coulomb(inverse_r), none)
-    L = blend(-1.0, C, blend(weight, ewald(r2, inverse_r, space.ewald[1]), none))
-    thole = where(below(thole_i, thole_k), thole_i, thole_k)
-    if len(space.thole_pairs):
-        kind_i, kind_k = gather(induced, i, T)[3], gather(induced, k, T)[3]
-        for n in range(len(space.thole_pairs)):
-            off_i, off_k = kind_i - space.thole_pairs[n, 0], kind_k - space.thole_pairs[n, 1]
-            named = below(off_i * off_i + off_k * off_k, 0.5)
-            thole = where(named, zero + space.thole_pairs[n, 2], thole)
-    D = blend(-1.0, thole_loss(r2 * inverse_r, s_i[3] * s_k[3], thole, C), C)
-    return _Geometry(r, s_i[:3], s_k[:3], C, D, L)
+    C = coulomb(weight * inverse_r)
+    L = blend(-1.0, C, blend(weight, ewald(r2, inverse_r, space.alpha[0]), none))
+    thole = where(below(i.thole, k.thole), i.thole, k.thole)
+    for row in range(len(space.thole_pairs)):
+        off_i, off_k = i.kind - space.thole_pairs[row, 0], k.kind - space.thole_pairs[row, 1]
+        named = below(off_i * off_i + off_k * off_k, 0.5)
+        thole = where(named, zero + space.thole_pairs[row, 2], thole)
+    D = blend(-1.0, thole_loss(r2 * inverse_r, i.damping * k.damping, thole, C), C)
+    return Geometry(r, i, k, C, D, L)
 
 
 @inline
-def _permanent(whole: Multipole, s: Vector) -> Multipole:
-    return Multipole(whole.charge, sub(whole.dipole, s), whole.quadrupole)
+def _permanent(whole: Table, rows: tuple, s: Vector) -> tuple[Multipole, Vector]:
+    """The permanent multipoles, and the t that meets other t."""
+    _, (charge, dipole, quadrupole), t = unpack_whole(gather16(whole, rows, 0))
+    return Multipole(charge, sub(dipole, s), quadrupole), t
 
 
 @inline
@@ -86,79 +94,59 @@ def _bare(dipole: Vector, weight: Real) -> Multipole:
 
 
 @inline
-def _add_site(
-    sums: Table, rows: tuple, gradient: Vector, by_s: Vector, by_t: Vector, turn: Vector
-) -> None:
-    scatter_add(sums, rows, GRADIENT, joined(gradient, turn[0]))
-    scatter_add(sums, rows, S, joined(by_s, turn[1]))
-    scatter_add(sums, rows, T, joined(by_t, turn[2]))
-
-
-@inline
 def _near_multipoles(
-    part: int,
-    mode: Mode,
-    sites: Sites,
-    space: Space,
-    near: NearPairs,
-    all_sums: Table,
-    forces: bool,
+    part: int, mode: Mode, sites: Sites, space: Space, near: NearPairs, sums: Table, forces: bool
 ) -> float:
     """Without `forces`, the compiler drops all but the derivatives by s and t."""
-    pairs, count = near.pairs[part], near.counts[part]
-    whole, induced, sums = tables_of(sites, all_sums[part])
-    zero = zeros(sums)
+    pairs, count, period = near.pairs[part], near.counts[part], period_of(space.cell)
+    (whole, induced), scales, zero = tables_of(sites), with_columns(near.scales, 4), zeros(sums)
     none, energy = (zero, zero, zero), 0.0
     for n in range(0, count, WIDTH):
-        i, k = rows_at(pairs, (0, n)), rows_at(pairs, (1, n))
-        m, ws, wt, _ = gather(near.scales, rows_at(pairs, (2, n)), 0)
-        r, s_i, s_k, C, D, L = _geometry(induced, i, k, space, count - n)
-        whole_i, whole_k = gather_multipoles(whole, i)[1], gather_multipoles(whole, k)[1]
-        M_i, M_k = _permanent(whole_i, s_i), _permanent(whole_k, s_k)
+        if len(whole) > IN_CACHE and n + 2 * WIDTH < count:
+            ahead = rows_at(pairs, (PARTNER, n + 2 * WIDTH))
+            prefetch_rows(whole, ahead)
+            prefetch_rows(induced, ahead)
+            prefetch_rows(sums, ahead)
+        rows_i, rows_k = rows_at(pairs, (OWNER, n)), rows_at(pairs, (PARTNER, n))
+        r, i, k, C, D, L = near_geometry(induced, pairs, n, count, space, period)
+        m, ws, wt, _ = gather(scales, rows_at(pairs, (SCALING, n)), 0)
+        (M_i, t_i), (M_k, t_k) = _permanent(whole, rows_i, i.s), _permanent(whole, rows_k, k.s)
 
-        both = multipole_pair(r, whole_i, whole_k, blend(ws, D, L))
-        mutual = dipole_pair(r, scale(1.0 - ws, s_i), s_k, D)
-        extra_i = scale(1.0 - ws, mutual.by_dipole_i)
-        by_s_i, by_s_k = add(both.by_dipole_i, extra_i), add(both.by_dipole_k, mutual.by_dipole_k)
-        e, gradient = both.energy + mutual.energy, add(both.gradient, mutual.gradient)
-        turn_i, turn_k, by_t_i, by_t_k = both.by_turn_i, both.by_turn_k, none, none
-        # dE/d(permanent dipole) less dE/ds, which the turn must make up for.
-        excess_i, excess_k = scale(-1.0, extra_i), scale(-1.0, mutual.by_dipole_k)
+        MM = multipole_pair(r, M_i, M_k, blend(m, C, L))
+        sM = multipole_pair(r, _bare(i.s, 1.0), M_k, blend(ws, D, L))
+        Ms = multipole_pair(r, M_i, _bare(k.s, 1.0), blend(ws, D, L))
+        ss = dipole_pair(r, i.s, k.s, blend(1.0, D, L))
+        e = MM.energy + sM.energy + Ms.energy + ss.energy
+        gradient = add(add(MM.gradient, ss.gradient), add(sM.gradient, Ms.gradient))
+        by_s_i, by_s_k = add(sM.by_dipole_i, ss.by_dipole_i), add(Ms.by_dipole_k, ss.by_dipole_k)
+        by_d_i, by_d_k = add(MM.by_dipole_i, Ms.by_dipole_i), add(MM.by_dipole_k, sM.by_dipole_k)
+        turn_i, turn_k = add(MM.by_turn_i, Ms.by_turn_i), add(MM.by_turn_k, sM.by_turn_k)
+        by_t_i = by_t_k = none
 
         if mode.sets == 2:
-            t_i, t_k = gather_vectors(whole, i, MUTUAL_T), gather_vectors(whole, k, MUTUAL_T)
             tt = dipole_pair(r, t_i, t_k, blend(1.0, D, L))
             e, gradient = e - tt.energy, sub(gradient, tt.gradient)
             by_t_i, by_t_k = tt.by_dipole_i, tt.by_dipole_k
 
         if mode.sets == 2 and below(0.0, wt * wt):  # never among waters and ions
-            tM = multipole_pair(r, _bare(gather_vectors(induced, i, T), wt), M_k, D)
-            Mt = multipole_pair(r, M_i, _bare(gather_vectors(induced, k, T), wt), D)
+            tM = multipole_pair(r, _bare(i.t, wt), M_k, D)
+            Mt = multipole_pair(r, M_i, _bare(k.t, wt), D)
             e -= tM.energy + Mt.energy
             gradient = sub(gradient, add(tM.gradient, Mt.gradient))
             by_t_i, by_t_k = axpy(wt, tM.by_dipole_i, by_t_i), axpy(wt, Mt.by_dipole_k, by_t_k)
+            by_d_i, by_d_k = sub(by_d_i, Mt.by_dipole_i), sub(by_d_k, tM.by_dipole_k)
             turn_i, turn_k = sub(turn_i, Mt.by_turn_i), sub(turn_k, tM.by_turn_k)
-            excess_i, excess_k = sub(excess_i, Mt.by_dipole_i), sub(excess_k, tM.by_dipole_k)
 
+        fields_i, fields_k = quad(by_s_i) + quad(by_t_i), quad(by_s_k) + quad(by_t_k)
         if forces:
-            nothing = (zero, zero, zero, zero, zero, zero)
-            MM = multipole_pair(r, M_i, M_k, blend(m, C, blend(-ws, D, nothing)))
-            energy += total(e + MM.energy)
-            gradient = add(gradient, MM.gradient)
-            turn_i = add(
-                add(turn_i, MM.by_turn_i), cross(M_i.dipole, add(excess_i, MM.by_dipole_i))
-            )
-            turn_k = add(
-                add(turn_k, MM.by_turn_k), cross(M_k.dipole, add(excess_k, MM.by_dipole_k))
-            )
-            _add_site(sums, i, scale(-1.0, gradient), by_s_i, by_t_i, turn_i)
-            _add_site(sums, k, gradient, by_s_k, by_t_k, turn_k)
+            energy += total(e)
+            turn_i = add(turn_i, cross(M_i.dipole, sub(by_d_i, by_s_i)))
+            turn_k = add(turn_k, cross(M_k.dipole, sub(by_d_k, by_s_k)))
+            scatter_add(sums, rows_i, BY_S, fields_i + quad(scale(-1.0, gradient)) + quad(turn_i))
+            scatter_add(sums, rows_k, BY_S, fields_k + quad(gradient) + quad(turn_k))
         else:
-            scatter_add(sums, i, S, quad(by_s_i))
-            scatter_add(sums, k, S, quad(by_s_k))
-            if mode.sets == 2:
-                scatter_add(sums, i, T, quad(by_t_i))
-                scatter_add(sums, k, T, quad(by_t_k))
+            scatter_add(sums, rows_i, BY_S, fields_i)
+            scatter_add(sums, rows_k, BY_S, fields_k)
     return energy
 
 
@@ -174,24 +162,22 @@ def near_multipoles(
 ) -> None:
     forces = mode.task == FORCES
     if forces:  # each branch gets its own copy, in which `forces` is a constant
-        energies[part] += _near_multipoles(part, mode, sites, space, near, all_sums, forces)
+        sums = with_columns(all_sums[part], FORCE_COLUMNS)
+        energies[part] += _near_multipoles(part, mode, sites, space, near, sums, forces)
     else:
-        _near_multipoles(part, mode, sites, space, near, all_sums, forces)
+        sums = with_columns(all_sums[part], FIELD_COLUMNS)
+        _near_multipoles(part, mode, sites, space, near, sums, forces)
 
 
 @kernel
-def near_dipoles(
-    part: int, mode: Mode, sites: Sites, space: Space, near: NearPairs, all_sums: Table
-) -> None:
+def near_dipoles(part: int, sites: Sites, space: Space, near: NearPairs, all_sums: Table) -> None:
     """The derivatives of (s, s; L + D) and (t, t; L + D) alone."""
-    pairs, count = near.pairs[part], near.counts[part]
-    _, induced, sums = tables_of(sites, all_sums[part])
+    pairs, count, period = near.pairs[part], near.counts[part], period_of(space.cell)
+    induced, sums = tables_of(sites)[1], with_columns(all_sums[part], FIELD_COLUMNS)
     for n in range(0, count, WIDTH):
-        i, k = rows_at(pairs, (0, n)), rows_at(pairs, (1, n))
-        r, own, other, _, D, L = _geometry(induced, i, k, space, count - n)
-        for column in range(S, S + 4 * mode.sets, 4):
-            if column == T:
-                own, other = gather_vectors(induced, i, T), gather_vectors(induced, k, T)
-            pair = dipole_pair(r, own, other, blend(1.0, D, L))
-            scatter_add(sums, i, column, quad(pair.by_dipole_i))
-            scatter_add(sums, k, column, quad(pair.by_dipole_k))
+        r, i, k, _, D, L = near_geometry(induced, pairs, n, count, space, period)
+        ss = dipole_pair(r, i.s, k.s, blend(1.0, D, L))
+        tt = dipole_pair(r, i.t, k.t, blend(1.0, D, L))
+        owners, partners = rows_at(pairs, (OWNER, n)), rows_at(pairs, (PARTNER, n))
+        scatter_add(sums, owners, BY_S, quad(ss.by_dipole_i) + quad(tt.by_dipole_i))
+        scatter_add(sums, partners, BY_S, quad(ss.by_dipole_k) + quad(tt.by_dipole_k))

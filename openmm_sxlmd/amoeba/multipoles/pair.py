@@ -16,7 +16,6 @@ from ..vectors import (
     Vector,
     add,
     axpy,
-    contract,
     cross,
     dot,
     scale,
@@ -122,6 +121,13 @@ def dipole_pair(r: Vector, di: Vector, dk: Vector, B: Radial) -> Pair:
 
 
 @inline
+def _contract_traceless(p: Matrix, q: Matrix) -> Real:
+    """p : q, in five products once the terms in p alone are out of the loop."""
+    diagonal = (p[0][0] - p[2][2]) * q[0][0] + (p[1][1] - p[2][2]) * q[1][1]
+    return diagonal + dot(scale(2.0, (p[0][1], p[0][2], p[1][2])), (q[0][1], q[0][2], q[1][2]))
+
+
+@inline
 def multipole_pair(r: Vector, i: Multipole, k: Multipole, B: Radial) -> Pair:
     """E = sum_n t_n B[n], where t_n gathers the terms with n derivatives of the radial function.
 
@@ -132,7 +138,8 @@ def multipole_pair(r: Vector, i: Multipole, k: Multipole, B: Radial) -> Pair:
     dir_, dkr, qir, qkr = dot(di, r), dot(dk, r), dot(qi, r), dot(qk, r)
     t0 = ci * ck
     t1 = ck * dir_ - ci * dkr + dot(di, dk)
-    t2 = ci * qkr + ck * qir - dir_ * dkr + 2.0 * (dot(dk, qi) - dot(di, qk) + contract(Qi, Qk))
+    doubled = dot(dk, qi) - dot(di, qk) + _contract_traceless(Qi, Qk)
+    t2 = ci * qkr + ck * qir - dir_ * dkr + 2.0 * doubled
     t3 = dir_ * qkr - dkr * qir - 4.0 * dot(qi, qk)
     t4 = qir * qkr
     energy = t0 * B[0] + t1 * B[1] + t2 * B[2] + t3 * B[3] + t4 * B[4]

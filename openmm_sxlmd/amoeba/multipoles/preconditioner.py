@@ -18,10 +18,12 @@ from ...simd.memory import (
     add_totals,
     add_totals_twin,
     gather,
+    gather8,
     gather_twin,
     load,
     load8,
     load_twin,
+    prefetch,
     rows_at,
     scatter_add,
     scatter_add_twin,
@@ -30,20 +32,20 @@ from ...simd.memory import (
     twin_rows_at,
     with_columns,
 )
-from ...simd.team import Phase, Program, share
+from ...simd.team import Call, Phase, Program, share, share_vectors
 from ..neighbors.cell import Cell, nearest_image, period_of
 from ..neighbors.neighbor_list import NeighborList
 from ..neighbors.search import Lists, first_lanes
-from ..sums import clear_sums, merge_sums
+from ..sums import Sums
 from ..vectors import Real, Table, Vector, axpy, dot, put_vector, quad, scale, sub, vector_at
 from .near_pairs import TOUCHING
 from .pair import blend, coulomb, thole_loss
-from .sites import COULOMB, POSITION, S
+from .sites import COULOMB, DAMPING, FIELD_COLUMNS, INDUCED_COLUMNS, POSITION, THOLE
 
 REACH = 0.42  # nm: the first shell of neighbors, and three bonds along a chain
 _TAPER = 0.85  # of the reach, where the taper begins
 _HALF = WIDTH // 2
-_COLUMNS = 8  # a quad for each set of dipoles
+_AHEAD = 256  # pairs by which fetching leads
 
 
 def _inverse_polynomial(*exact: float) -> tuple[float, ...]:
@@ -83,26 +85,26 @@ class Series(NamedTuple):
 
 @kernel
 def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) -> None:
-    sites, period = with_columns(induced, 12), period_of(cell)
+    sites, period = with_columns(induced, INDUCED_COLUMNS), period_of(cell)
     partners, spans = couplings.close.partners[part], couplings.close.spans
     tensors, inner, outer = couplings.tensors[part], couplings.taper[0], couplings.taper[1]
     per_width, pieces, count = 1.0 / (outer - inner), couplings.pieces[part], 0
     first, last = share(len(spans), part, len(couplings.tensors))
     for slot in range(first, last):
         here, stop = (sites[slot, 0], sites[slot, 1], sites[slot, 2]), spans[slot, 1]
-        own_thole, own_width = sites[slot, 3], sites[slot, S + 3]
+        own_thole, own_width = sites[slot, THOLE], sites[slot, DAMPING]
         for n in range(spans[slot, 0], stop, WIDTH):
             pieces[count, 0], pieces[count, 1] = slot, n
             pieces[count + 1, 0], pieces[count + 1, 1] = slot, n + _HALF
             rows = rows_at(partners, n)
             count += 1 + (couplings.sets == 2 and n + _HALF < stop)
-            x, y, z, thole = gather(sites, rows, POSITION)
+            x, y, z, thole, _, _, _, damping = gather8(sites, rows, POSITION)
             r = nearest_image(sub((x, y, z), here), period)
             inside = first_lanes(stop - n) & below(dot(r, r), outer)
             inside = inside & below(TOUCHING**2, dot(r, r))  # an inert atom may lie on another
             r2 = where(inside, dot(r, r), outer)
             inverse_r = inverse_sqrt(r2)
-            C, width = coulomb(inverse_r), own_width * gather(sites, rows, S)[3]
+            C, width = coulomb(inverse_r), own_width * damping
             thole = where(below(thole, own_thole), thole, own_thole)
             D = blend(-1.0, thole_loss(r2 * inverse_r, width, thole, C), C)
             left = where(below(r2, inner), 1.0, (outer - r2) * per_width)
@@ -111,6 +113,8 @@ def find_couplings(part: int, induced: Table, cell: Cell, couplings: Couplings) 
             u = scale(
                 where(below(0.0, square), sqrt(where(below(0.0, square), square, 1.0)), 0.0), r
             )
+            for row in range(4):
+                prefetch(tensors, 4 * (n + _AHEAD) + row * WIDTH)
             store(tensors, 4 * n, u[0])
             store(tensors, 4 * n + WIDTH, u[1])
             store(tensors, 4 * n + 2 * WIDTH, u[2])
@@ -148,12 +152,16 @@ def _couple_both_sets(
 
 @kernel
 def couple_dipoles(part: int, couplings: Couplings, dipoles: Table, all_sums: Table) -> None:
-    dipoles, sums = with_columns(dipoles, _COLUMNS), with_columns(all_sums[part], _COLUMNS)
+    dipoles = with_columns(dipoles, FIELD_COLUMNS)
+    sums = with_columns(all_sums[part], FIELD_COLUMNS)
     partners, tensors = couplings.close.partners[part], couplings.tensors[part]
     pieces = with_columns(couplings.pieces[part], 2)
     # A slot has two or three pieces, so a loop over each slot's would often be mispredicted.
     for piece in range(couplings.counts[part]):
         slot, n = pieces[piece, 0], np.int64(pieces[piece, 1])
+        for row in range(4):
+            prefetch(tensors, 4 * ((n & -WIDTH) + _AHEAD) + row * WIDTH)
+        prefetch(partners, n + _AHEAD)
         if couplings.sets == 2:
             _couple_both_sets(tensors, partners, n, dipoles, slot, sums)
         else:
@@ -165,25 +173,25 @@ def begin_series(
     part: int, parts: int, order: Table, alphas: Table, x: Table, weight: Table, series: Series
 ) -> None:
     """Take in the residual x, and the polarizabilities `alphas`."""
-    first, last = share(len(order), part, parts)
-    for slot in range(np.uint64(first), np.uint64(last)):
-        series.alphas[slot] = alphas[np.uint32(order[slot])]
+    first, last = share_vectors(len(order), part, parts)
+    drive, value = with_columns(series.drive, FIELD_COLUMNS), series.value
     for n in range(len(x)):
-        residual, sign = x[n], (1.0 - 2.0 * n) / COULOMB
-        for slot in range(np.uint64(first), np.uint64(last)):
-            own = vector_at(residual, np.uint32(order[slot]), 0)
-            put_vector(series.drive, slot, 4 * n, scale(sign * series.alphas[slot], own))
+        residual, sign = with_columns(x[n], 3), (1.0 - 2.0 * n) / COULOMB
+        for slot in range(first, last):
+            series.alphas[slot] = alpha = alphas[order[slot]]
+            put_vector(drive, slot, 4 * n, scale(sign * alpha, vector_at(residual, order[slot], 0)))
     for slot in range(first, last):
-        store(series.value, (slot, 0), weight[0] * load8(series.drive, (slot, 0)))
+        store(value, (slot, 0), weight[0] * load8(drive, (slot, 0)))
 
 
 @kernel
 def extend_series(part: int, parts: int, weight: Table, series: Series) -> None:
     """value = weight drive + N value."""
-    drive, value = with_columns(series.drive, _COLUMNS), with_columns(series.value, _COLUMNS)
-    fields = with_columns(series.fields, _COLUMNS)
-    first, last = share(len(drive), part, parts)
-    for slot in range(np.uint64(first), np.uint64(last)):
+    drive = with_columns(series.drive, FIELD_COLUMNS)
+    value = with_columns(series.value, FIELD_COLUMNS)
+    fields = with_columns(series.fields, FIELD_COLUMNS)
+    first, last = share_vectors(len(drive), part, parts)
+    for slot in range(first, last):
         response = series.alphas[slot] * load8(fields, (slot, 0))
         store(value, (slot, 0), weight[0] * load8(drive, (slot, 0)) + response)
 
@@ -193,12 +201,12 @@ def end_series(part: int, parts: int, slots: Table, series: Series, x: Table) ->
     first, last = share(len(slots), part, parts)
     for n in range(len(x)):
         out = x[n]
-        for atom in range(np.uint64(first), np.uint64(last)):
-            put_vector(out, atom, 0, vector_at(series.value, np.uint32(slots[atom]), 4 * n))
+        for atom in range(first, last):
+            put_vector(out, atom, 0, vector_at(series.value, slots[atom], 4 * n))
 
 
 class Preconditioner:
-    """The multipole passes fill `close`; set `stale` when they have."""
+    """The multipole passes fill `close`; set `stale` when they have. `sums` is scratch."""
 
     def __init__(
         self,
@@ -208,18 +216,19 @@ class Preconditioner:
         reach: float,
         residual: Array,
         drive: Array,
+        sums: Sums,
     ) -> None:
         self._neighbors, self._induced = neighbors, induced
         self._polarizabilities = polarizabilities
         self.taper = np.array([_TAPER * reach, reach]) ** 2
         count, dtype = neighbors.count, induced.dtype
         self._series = Series(
-            aligned_zeros((count, _COLUMNS), dtype),
-            aligned_zeros((count + WIDTH, _COLUMNS), dtype),
-            aligned_zeros((count, _COLUMNS), dtype),
-            np.zeros(count),
+            aligned_zeros((count, FIELD_COLUMNS), dtype),
+            aligned_zeros((count + WIDTH, FIELD_COLUMNS), dtype),
+            sums.totals,
+            np.zeros(count, dtype),
         )
-        self._sums = aligned_zeros((neighbors.parts, count + WIDTH, _COLUMNS), dtype)
+        self._sums = sums
         self._residual, self._drive = residual, drive
         self.stale = True
 
@@ -243,22 +252,18 @@ class Preconditioner:
 
     def _phases(self, polynomial: tuple[float, ...]) -> list[Phase]:
         neighbors, series, sums = self._neighbors, self._series, self._sums
-        threads, order, windows = neighbors.threads, neighbors.order.atoms, neighbors.windows
+        chunks, order = neighbors.chunks, neighbors.order.atoms
         highest, *rest = (np.array([weight]) for weight in reversed(polynomial))
-        sites: list[tuple[Any, ...]] = [
-            (begin_series, threads, order, self._polarizabilities, self._residual, highest, series)
+        sites: list[Call] = [
+            (begin_series, chunks, order, self._polarizabilities, self._residual, highest, series)
         ]
         find = (find_couplings, self._induced, neighbors.cell, self._couplings)
-        phases = [Phase("sites 0", threads, sites)]
+        phases = [Phase("sites 0", chunks, sites)]
         for n, weight in enumerate(rest, 1):
-            pairs: list[tuple[Any, ...]] = [find] if self.stale and n == 1 else []
-            pairs.append((clear_sums, sums, windows, neighbors.count))
-            pairs.append((couple_dipoles, self._couplings, series.value, sums))
+            pairs: list[Call] = [find] if self.stale and n == 1 else []
+            pairs += [sums.clear, (couple_dipoles, self._couplings, series.value, sums.by_part)]
             phases.append(Phase(f"pairs {n}", neighbors.parts, pairs, [phases[-1].name]))
-            sites = [
-                (merge_sums, threads, sums, windows, series.fields),
-                (extend_series, threads, weight, series),
-            ]
-            phases.append(Phase(f"sites {n}", threads, sites, [phases[-1].name]))
-        end = (end_series, threads, neighbors.order.slots, series, self._drive)
-        return [*phases, Phase("atoms", threads, [end], [phases[-1].name])]
+            sites = [*sums.merge, (extend_series, chunks, weight, series)]
+            phases.append(Phase(f"sites {n}", chunks, sites, [phases[-1].name]))
+        end = (end_series, chunks, neighbors.order.slots, series, self._drive)
+        return [*phases, Phase("atoms", chunks, [end], [phases[-1].name])]

@@ -12,33 +12,34 @@ import numpy as np
 
 from ...latent.model import Array, Evaluation
 from ...simd.jit import WIDTH, aligned_zeros, padded
-from ...simd.team import Phase, Program
+from ...simd.team import Call, Phase, Program
+from ..mesh.gathering import gather_fields, gather_forces, gather_t_forces
 from ..mesh.pme import SYSTEMS_MESH, Layer, Meshes, Pme, Shape
-from ..mesh.splines import (
-    Source,
-    find_stencils,
-    gather_fields,
-    gather_forces,
-    gather_t_forces,
-    spread_dipoles,
-    spread_multipoles,
-)
+from ..mesh.splines import Source, find_stencils
+from ..mesh.spreading import spread_dipoles, spread_multipoles
 from ..neighbors.groups import Groups
 from ..neighbors.neighbor_list import NeighborList, exclusions_of
-from ..neighbors.search import Lists, Placement
-from ..sums import Shares, clear_sums, collect_forces, merge_sums
-from .far_pairs import NearPairs, Space, far_fields, far_forces, split_pairs
-from .near_pairs import INERT, TOUCHING, near_dipoles, near_multipoles
+from ..neighbors.search import Placement
+from ..sums import Shares, Sums, collect_forces
+from .far_pairs import far_fields, far_forces, new_batches
+from .near_pairs import INERT, near_dipoles, near_multipoles
+from .pair_lists import FarPairs, NearPairs, Space, split_pairs
+from .parameters import MultipoleParameters, TholePair, thole_tables, thole_tags
 from .preconditioner import FINE, REACH, ROUGH, Preconditioner
 from .sites import (
+    BY_S,
+    BY_T,
     COULOMB,
     DIPOLE,
     FIELD,
+    FIELD_COLUMNS,
+    FORCE_COLUMNS,
     FORCES,
+    INDUCED_COLUMNS,
     MUTUAL_T,
     PRODUCT,
     QUADRUPOLE,
-    SUM_COLUMNS,
+    WHOLE_COLUMNS,
     Atoms,
     Mode,
     S,
@@ -49,43 +50,10 @@ from .sites import (
     rotate_multipoles,
     torques_to_forces,
 )
-from .stages import new_stages
+
+__all__ = ["Buffers", "MultipoleParameters", "Multipoles", "TholePair"]
 
 _SKIN = 0.1  # nm
-# Damping falls as exp(-v), and is dropped past these v, far inside each precision's error bound.
-_THOLE_RANGE = {4: 15.0, 8: 30.0}
-
-
-class TholePair(NamedTuple):
-    """Thole's a between two kinds of atom, in place of the smaller of their own values.
-
-    The atoms of any two such kinds are either the same or have none in common.
-    """
-
-    first: tuple[int, ...]
-    second: tuple[int, ...]
-    value: float
-
-
-class MultipoleParameters(NamedTuple):
-    """In e and nm. `cutoff` is None without periodicity, and then there is no mesh."""
-
-    frames: np.ndarray
-    multipoles: Array
-    tholes: Array
-    polarizabilities: Array
-    covalent_pairs: np.ndarray
-    covalent_scales: Array  # of each pair: the multipole, direct and polarization factors
-    direct: bool
-    cutoff: float | None
-    alpha: float
-    grid: tuple[int, ...]
-    thole_pairs: tuple[TholePair, ...] = ()
-
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        two_sets = (self.covalent_scales[:, 1] != self.covalent_scales[:, 2]).any()
-        return 2 if two_sets else 1, len(self.frames), 3
 
 
 class Buffers(NamedTuple):
@@ -95,26 +63,6 @@ class Buffers(NamedTuple):
     residual: Array
     drive: Array
     forces: Array
-
-
-def _thole_tables(p: MultipoleParameters) -> tuple[Array, Array]:
-    """For `Atoms.tholes` and `Space.thole_pairs`. A kind is named after its first atom."""
-    kinds, rows = np.full(len(p.tholes), -1.0), []
-    for first, second, value in p.thole_pairs:
-        kinds[list(first)], kinds[list(second)] = first[0], second[0]
-        rows += [(first[0], second[0], value), (second[0], first[0], value)]
-    return np.column_stack([p.tholes, kinds]), np.array(rows, float).reshape(-1, 3)
-
-
-def _thole_tags(p: MultipoleParameters, damping_range: float) -> Array:
-    """Numbers whose product bounds the r^2 of a near pair: one that is damped, or touches."""
-    a, factor = p.tholes.T.copy()
-    strongest = a[factor > 0].max(initial=1e-9)
-    for first, second, value in p.thole_pairs:
-        rarer = list(first if len(first) < len(second) else second)
-        a[rarer] = np.minimum(a[rarer], value)
-    tags = factor**2 * np.cbrt(damping_range * strongest / np.maximum(a, 1e-18) ** 2)
-    return np.maximum(tags, TOUCHING)  # undamped atoms that touch are near as well
 
 
 class Multipoles:
@@ -133,9 +81,10 @@ class Multipoles:
         self._shapes = p.grid, p.grid
         x, residual, drive = np.zeros((3, *p.shape))
         self.buffers = Buffers(x, residual, drive, np.zeros((count, 3)))
-        tholes, thole_pairs = _thole_tables(p)
-        self._atoms = Atoms(p.frames, np.zeros_like(p.multipoles), tholes, np.zeros(count))
-        self._polarizabilities, self._kinds = np.zeros(count), tholes[:, 2].copy()
+        tholes, thole_pairs = thole_tables(p)
+        self._atoms = Atoms(p.frames, aligned_zeros((count, 12), dtype), np.zeros(count))
+        self._atoms.local[:, -3:], self._kinds = tholes, tholes[:, 2]
+        self._multipoles, self._polarizabilities = np.zeros_like(p.multipoles), np.zeros(count)
         self.set_strengths(p.multipoles, p.polarizabilities)
 
         m, d, polar = np.vstack([np.ones(3), p.covalent_scales]).T
@@ -144,49 +93,48 @@ class Multipoles:
         self._scales = np.vstack([rows[:1], others]).astype(dtype)
         self.neighbors = NeighborList(
             Placement(np.zeros((count, 3)), np.arange(count, dtype=np.int32), np.ones(count)),
-            _thole_tags(p, _THOLE_RANGE[np.dtype(dtype).itemsize]).astype(dtype),
+            thole_tags(p, dtype),
             exclusions_of(count, p.covalent_pairs, labels.ravel() + 1),
             p.cutoff,
             _SKIN,
             threads,
         )
-        self._threads, parts = threads, self.neighbors.parts
-        reach = min(REACH, self.neighbors.cutoff)
-        ewald = np.array([self.neighbors.cutoff, p.alpha, reach, 0.0])
-        self._space = Space(self.neighbors.cell, ewald, thole_pairs)
+        near, self._threads = self.neighbors, threads
+        reach = min(REACH, near.cutoff)
+        alpha, cutoff, least, close = np.array([[p.alpha], [near.cutoff], [0.0], [reach]])
+        self._space = Space(near.cell, alpha, cutoff, least, close, thole_pairs)
         self._grids = 2 if p.direct else sets
-        self._sites = Sites(
-            aligned_zeros((count + WIDTH, 16), dtype),
-            aligned_zeros((count + WIDTH, 12), dtype),
-            np.zeros((count, 4)),
+        widths = WHOLE_COLUMNS, INDUCED_COLUMNS, 4
+        self._sites = Sites(*(aligned_zeros((count + WIDTH, n), dtype) for n in widths))
+        self._field_sums, self._force_sums = (
+            Sums(near.touched, count, near.chunks, n, dtype) for n in (FIELD_COLUMNS, FORCE_COLUMNS)
         )
         self._preconditioner = Preconditioner(
-            self.neighbors,
+            near,
             self._sites.induced,
             self._polarizabilities,
             reach,
             residual,
             drive,
+            self._field_sums,
         )
-        self._sums = aligned_zeros((parts, count + WIDTH, SUM_COLUMNS), dtype)
-        self._stages = new_stages(parts, dtype)
-        self._padded_totals = aligned_zeros((count + 1, SUM_COLUMNS), dtype)
-        self._totals = self._padded_totals[:count]
-        self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]))
-        self._energies, self._energy = np.zeros(parts + threads), math.nan
+        self._batches = new_batches(near.parts, dtype)
+        self._shares = Shares.to(np.column_stack([np.arange(count), p.frames[:, 1:]]), dtype)
+        self._energies, self._energy = np.zeros(near.chunks + near.parts), math.nan
         self._listed: Groups | None = None
         self._programs: dict[tuple[Any, ...], Program] = {}
 
     def set_strengths(self, multipoles: Array, polarizabilities: Array) -> None:
         """Replace both, and leave Thole's damping as it is. `mobility` changes in place."""
         alpha = self._polarizabilities
-        self._atoms.multipoles[:], alpha[:] = multipoles, polarizabilities
+        self._multipoles[:], alpha[:] = multipoles, polarizabilities
         self.parameters = self.parameters._replace(
-            multipoles=self._atoms.multipoles, polarizabilities=alpha
+            multipoles=self._multipoles, polarizabilities=alpha
         )
         self._atoms.stiffness[:] = np.divide(1.0, alpha, out=np.zeros_like(alpha), where=alpha != 0)
-        acting = (alpha != 0) | self._atoms.multipoles.any(axis=1)
-        self._atoms.tholes[:, 2] = np.where(acting, self._kinds, INERT)
+        acting = (alpha != 0) | self._multipoles.any(axis=1)
+        self._atoms.local[:, :-3] = multipoles
+        self._atoms.local[:, -1] = np.where(acting, self._kinds, INERT)
         signs = np.array([1.0, -1.0])[: len(self.mobility), None, None]
         self.mobility[:] = signs * alpha[:, None] / COULOMB
         self._charge, self._moved = float(multipoles[:, 0].sum()), True
@@ -202,7 +150,7 @@ class Multipoles:
 
     def keep_pairs_between(self, least: float, most: float) -> None:
         """To measure errors: of the pairs that are not covalent, count only those in this shell."""
-        self._space.ewald[[3, 0]], self._moved = (least, most), True
+        self._space.least[0], self._space.cutoff[0], self._moved = least, most, True
 
     def move(self, positions: Array, box: Array, meshes: Meshes = SYSTEMS_MESH) -> None:
         """Set the place of the passes to come. `choose_meshes` finds cheaper `meshes`."""
@@ -217,8 +165,7 @@ class Multipoles:
         p, meshes = self.parameters, []
         for key in Counter(self._shapes[: self._grids] if p.cutoff else ()).items():
             if key not in self._meshes:
-                dtype = self._totals.dtype
-                self._meshes[key] = Pme(p.alpha, *key, len(p.frames), dtype, self._threads)
+                self._meshes[key] = Pme(p.alpha, *key, self.neighbors)
             meshes.append(self._meshes[key])
         return meshes
 
@@ -284,11 +231,11 @@ class Multipoles:
 
     def permanent_dipoles(self) -> Array:
         """In the lab frame, as of the last pass."""
-        return self._sites.permanent_dipoles[self.neighbors.order.slots, :3]
+        return self._sites.permanent_dipoles[self.neighbors.order.slots, :3].astype(np.float64)
 
     def permanent_quadrupoles(self) -> Array:
         """As traceless matrices in the lab frame, as of the last pass."""
-        rows = self._sites.whole[self.neighbors.order.slots, QUADRUPOLE - 1 : MUTUAL_T]
+        rows = self._sites.whole[self.neighbors.order.slots, QUADRUPOLE:MUTUAL_T]
         xx, xy, xz, yy, yz = rows.astype(np.float64).T
         return np.stack([xx, xy, xz, xy, yy, yz, xz, yz, -xx - yy], axis=1).reshape(-1, 3, 3)
 
@@ -302,70 +249,79 @@ class Multipoles:
     def _make_room(self, capacity: int) -> None:
         parts, count = self.neighbors.parts, self.neighbors.count
         spans = np.zeros((count, 2), np.int64)
-        self._far = Lists(aligned_zeros((parts, capacity), np.int32), spans)
+        partners = aligned_zeros((parts, capacity), np.int32)
+        owners = np.zeros((parts, capacity // WIDTH + WIDTH), np.int32)
+        self._far = FarPairs(partners, spans, owners, np.zeros(parts, np.int64))
         capacity += len(self.parameters.covalent_pairs) + WIDTH
         pairs = aligned_zeros((parts, 3, capacity), np.int32)
         self._near = NearPairs(pairs, np.zeros(parts, np.int64), self._scales)
         self._preconditioner.make_room(padded(capacity) + WIDTH * (count // parts + 1))
         self._listed, self._programs = self.neighbors.groups, {}
 
+    def _mode(self, task: int) -> Mode:
+        return Mode(task, self._grids if task == FORCES else len(self.buffers.x))
+
+    def _sums(self, task: int) -> Sums:
+        return self._force_sums if task == FORCES else self._field_sums
+
+    def _site_calls(self, task: int, moved: bool) -> tuple[list[Call], list[Call], list[Call]]:
+        """By slot before the pairs, by slot once the totals are complete, and last by atom."""
+        near, sites, atoms = self.neighbors, self._sites, self._atoms
+        by_slot, positions = (near.chunks, near.order.atoms), near.placement.positions
+        (x, residual, _, forces), totals = self.buffers, self._sums(task).totals
+        rotate = (rotate_multipoles, *by_slot, positions, near.points, atoms, sites)
+        place = (place_dipoles, *by_slot, x, int(self.parameters.direct and task == FORCES), sites)
+        dipoles = atoms.stiffness, x, residual, self._energies[: near.chunks]
+        after: list[Call] = []
+        by_atom: list[Call] = [(form_residual, near.order.slots, totals, *dipoles)]
+        if task == FORCES:
+            frames = positions, atoms.frames, sites.permanent_dipoles
+            after.append((torques_to_forces, *by_slot, *frames, totals, self._shares.forces))
+            by_atom.append((collect_forces, near.chunks, self._shares, forces))
+        return [rotate, place] if moved else [place], after, by_atom
+
+    def _near_call(self, task: int) -> Call:
+        pairs = self._sites, self._space, self._near, self._sums(task).by_part
+        if task == PRODUCT:
+            return near_dipoles, *pairs
+        return near_multipoles, self._mode(task), *pairs, self._energies[self.neighbors.chunks :]
+
     def _phases(self, task: int, moved: bool) -> list[Phase]:
-        near, threads, sites = self.neighbors, self._threads, self._sites
-        order, positions = near.order.atoms, near.placement.positions
-        x, residual, _, forces = self.buffers
-        mode = Mode(task, self._grids if task == FORCES else len(x))
-        site_energies, pair_energies = self._energies[:threads], self._energies[threads:]
-
-        prepare: list[tuple[Any, ...]] = []
-        pairs: list[tuple[Any, ...]] = [(clear_sums, self._sums, near.windows, near.count)]
+        near, mode, sums = self.neighbors, self._mode(task), self._sums(task)
+        prepare, after, by_atom = self._site_calls(task, moved)
+        pairs = [sums.clear]
         if moved:
-            rotate = order, positions, near.points, self._atoms, sites
-            prepare.append((rotate_multipoles, threads, *rotate))
             for pme in self._active_meshes():
-                prepare.append((find_stencils, threads, near.points, pme.mesh, pme.stencils))
-            split = near.groups, near.exclusions, self._far, self._near, self._preconditioner.close
-            pairs.append((split_pairs, near.order, near.points, self._space, *split))
-        prepare.append((place_dipoles, threads, order, x, int(self.parameters.direct), sites))
+                prepare.append((find_stencils, near.chunks, near.points, pme.mesh, pme.stencils))
+            lists = near.groups, self._far, self._near, self._preconditioner.close
+            pairs.insert(0, (split_pairs, near.points, self._space, *lists))
+        far = mode, self._sites, self._space, self._far, self._batches, sums.by_part
+        energies = self._energies[near.chunks :]
+        pairs.append((far_forces, *far, energies) if task == FORCES else (far_fields, *far))
+        pairs.append(self._near_call(task))
 
-        far_call = mode, sites, self._space, self._far, self._stages, self._sums
-        near_call = mode, sites, self._space, self._near, self._sums
-        pairs += [
-            (far_forces, *far_call, pair_energies) if task == FORCES else (far_fields, *far_call),
-            (near_dipoles, *near_call)
-            if task == PRODUCT
-            else (near_multipoles, *near_call, pair_energies),
-        ]
-
-        totals = self._totals
-        finish: list[tuple[Any, ...]] = [(merge_sums, threads, self._sums, near.windows, totals)]
-        phases = [Phase("prepare", threads, prepare)]
+        # The pairs' long parts go first, and the mesh's short ones even out the threads' loads.
+        phases, gathers = [Phase("prepare", near.chunks, prepare)], []
+        phases.append(Phase("pairs", near.parts, pairs, ["prepare"]))
         layers = [layer for pme in self._active_meshes() for layer in pme.layers]
         for n, layer in enumerate(layers[: mode.sets]):
-            spread, gather = self._on_mesh(task, n, layer, site_energies)
+            spread, gather = self._on_mesh(task, n, layer)
             phases += layer.phases("st"[n], spread, after="prepare")
-            finish.append(gather)
-        dipoles = self._atoms.stiffness, x, residual
-        by_atom: list[tuple[Any, ...]] = [
-            (form_residual, near.order.slots, totals, *dipoles, site_energies)
-        ]
-        if task == FORCES:
-            frames = positions, self._atoms.frames, sites.permanent_dipoles
-            finish.append((torques_to_forces, threads, order, *frames, totals, self._shares.forces))
-            by_atom.append((collect_forces, threads, self._shares, forces))
+            gathers.append(gather)
+        finish = [*sums.merge, *gathers, *after]
+        phases.append(Phase("finish", near.chunks, finish, [phase.name for phase in phases]))
+        return [*phases, Phase("collect", near.chunks, by_atom, ["finish"])]
 
-        phases.append(Phase("pairs", near.parts, pairs, ["prepare"]))
-        phases.append(Phase("finish", threads, finish, [phase.name for phase in phases]))
-        return [*phases, Phase("collect", threads, by_atom, ["finish"])]
-
-    def _on_mesh(self, task: int, n: int, layer: Layer, energies: Array) -> tuple[tuple, tuple]:
+    def _on_mesh(self, task: int, n: int, layer: Layer) -> tuple[Call, Call]:
         """The calls that spread the n-th set of dipoles, and that gather its potential."""
-        column, count = (S, T)[n], self.neighbors.count
+        count, chunks = self.neighbors.count, self.neighbors.chunks
         if task == PRODUCT:
-            source = Source(self._sites.induced, column, count)
+            source = Source(self._sites.induced, (S, T)[n], count)
         else:
             source = Source(self._sites.whole, (DIPOLE, MUTUAL_T)[n], count)
         spread = spread_dipoles if n or task == PRODUCT else spread_multipoles, source
-        common = source, *layer, self._space.ewald, self._padded_totals
+        common = chunks, source, *layer, self._space.alpha, self._sums(task).totals
         if task == FORCES:
-            return spread, (gather_t_forces if n else gather_forces, *common, energies)
-        return spread, (gather_fields, *common, column)
+            gather = gather_t_forces if n else gather_forces
+            return spread, (gather, *common, self._energies[:chunks])
+        return spread, (gather_fields, *common, (BY_S, BY_T)[n])

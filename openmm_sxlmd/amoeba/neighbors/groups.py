@@ -2,23 +2,22 @@
 
 To fetch a partner, and to add to its force, costs more than a van der Waals pair's arithmetic. So
 a kernel stages a group's candidates once, and each member then reads them as whole vectors. A mask
-of bits for each member and vector tells which pairs it owns and does not exclude.
+of bits for each member and vector tells which pairs it owns and does not exclude. The excluded
+pairs that it owns are listed apart.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ...simd.jit import WIDTH, inline, kernel
-from ...simd.lanes import below
-from ...simd.memory import count_from, gather, load, rows_at, store, with_columns, zeros
+from ...simd.lanes import below, where
+from ...simd.memory import count_from, gather, load, prefetch, rows_at, store, with_columns, zeros
 from ...simd.packing import append, count_bits
 from ...simd.team import share
-from ..multipoles.stages import load_three, store_three
+from ..scratch import load_three, store_three
 from ..vectors import Table, Vector, add, axpy, dot, put_vector, sub, vector_at
 from .cell import Cell, Period, nearest_image, period_of
-from .search import Bins, Exclusions, Order, bin_along, first_lanes, half_way, owns
+from .search import Bins, Exclusions, Order, bin_along, first_lanes, half_way, owns, tile_of
 
 Range = tuple[int, int]
 _GROUP = 8
@@ -30,7 +29,7 @@ _FOUND, _PLACES, _WANTED = range(3)
 
 
 class Groups(NamedTuple):
-    entries: Table  # by part: each group's candidates, in whole vectors, and then its masks
+    entries: Table  # by part: each group's candidates, in whole vectors, masks and exclusions
     spans: Table  # at a group's first slot: its end, its first entry and its number of vectors
     centers: Table  # at a group's first slot
     needs: Table  # by part: the entries, and enough room for a `Lists` of the pairs within reach
@@ -41,8 +40,10 @@ class Groups(NamedTuple):
 class Group(NamedTuple):
     first: int
     end: int
+    vectors: int  # of candidates
     candidates: Table
     masks: Table
+    excluded: Table  # for `excluded_at`
     center: Vector
 
 
@@ -76,9 +77,26 @@ def arms_from(view: View, stage: Table, n: int, period: Period) -> Vector:
 
 
 @inline
-def first_mask(group: Group, slot: int) -> np.uint64:
-    """Unsigned, which spares each index a test for a negative value."""
-    return np.uint64((slot - group.first) * (len(group.candidates) // WIDTH))
+def first_mask(group: Group, slot: int) -> int:
+    """A member has one mask for each of the group's vectors."""
+    return (slot - group.first) * group.vectors
+
+
+@inline
+def excluded_at(group: Group, cursor: int) -> tuple[int, int, int, int]:
+    """One member's excluded pairs: their number, and where their slots and their labels begin.
+
+    The first member's cursor is 0, and the last value is the next one's.
+    """
+    count, room = group.excluded[cursor], group.excluded[cursor + 1]
+    return count, cursor + 2, cursor + 2 + room, cursor + 2 + 2 * room
+
+
+@inline
+def _group_at(entries: Table, members: Range, vectors: int, center: Vector) -> Group:
+    masks, rest = WIDTH * vectors, (WIDTH + members[1] - members[0]) * vectors
+    first, end = members
+    return Group(first, end, vectors, entries[:masks], entries[masks:], entries[rest:], center)
 
 
 @inline
@@ -88,10 +106,12 @@ def stage_group(groups: Groups, part: int, first: int, points: Table, period: Pe
     entries, stage = groups.entries[part][start:], groups.stages[part]
     center = vector_at(groups.centers, first, 0)
     for n in range(0, WIDTH * vectors, WIDTH):
+        prefetch(entries, 2 * (WIDTH * vectors + n))  # about the next group's
+        prefetch(entries, 2 * (WIDTH * vectors + n) + WIDTH)
         x, y, z, tags = gather(with_columns(points, 4), rows_at(entries, n), 0)
         store_three(stage, ARM, n, nearest_image(sub((x, y, z), center), period))
         store(stage, (TAG, n), tags)
-    return Group(first, end, entries[: WIDTH * vectors], entries[WIDTH * vectors :], center)
+    return _group_at(entries, (first, end), vectors, center)
 
 
 @inline
@@ -169,12 +189,12 @@ def _prune(
     (center, reach), found, wanted = around, words[_FOUND], words[_WANTED]
     vectors, kept, pairs = (total + WIDTH - 1) // WIDTH, 0, 0
     store_three(stage, ARM, total, (zeros(stage), zeros(stage), zeros(stage)))
-    for vector in range(np.uint64(vectors)):
+    for vector in range(vectors):
         wanted[vector] = 0
     for slot in range(*group):
         view, pairs = _view(_point(xyz, slot), center, reach, period), pairs + WIDTH
-        for vector in range(np.uint64(vectors)):
-            r = arms_from(view, stage, WIDTH * np.int64(vector), period)
+        for vector in range(vectors):
+            r = arms_from(view, stage, WIDTH * vector, period)
             near = below(dot(r, r), reach * reach)
             wanted[vector], pairs = wanted[vector] | near, pairs + count_bits(near)
     for n in range(0, total, WIDTH):
@@ -183,41 +203,46 @@ def _prune(
 
 
 @inline
-def _enter(order: Order, exclusions: Exclusions, group: Group, total: int, words: Table) -> None:
-    """Write a group's candidates and masks, from the `total` slots that were found."""
-    count, found, places = len(order.atoms), words[_FOUND], words[_PLACES]
-    candidates = group.candidates
-    for n in range(np.uint64(total)):
-        wrapped = np.uint32(found[n] if found[n] < count else found[n] - count)
-        candidates[n], places[wrapped] = wrapped, n
-    for n in range(total, len(candidates)):
-        candidates[n], found[n] = count + n % WIDTH, 0
-    for slot in range(group.first, group.end):
-        atom, masks = order.atoms[slot], group.masks[first_mask(group, slot) :]
-        own_end = slot + 1 + half_way(slot, count)
-        for vector in range(np.uint64(len(candidates) // WIDTH)):
-            onward = load(found, WIDTH * np.int64(vector))
-            masks[vector] = below(slot, onward) & below(onward, own_end)
-        for entry in range(exclusions.starts[atom], exclusions.starts[atom + 1]):
-            other = order.slots[exclusions.partners[entry]]
-            place = places[other]
-            if place < total and candidates[place] == other:
-                masks[place // WIDTH] &= ~(1 << place % WIDTH)
+def _exclusions_room(order: Order, exclusions: Exclusions, group: Range) -> int:
+    room = 0
+    for atom in order.atoms[group[0] : group[1]]:
+        room += 2 + 2 * (exclusions.starts[atom + 1] - exclusions.starts[atom])
+    return room
 
 
 @inline
-def _window_end(order: Order, exclusions: Exclusions, group: Range, found: Table) -> int:
-    """One past the furthest slot, counted on round the cycle, that a group's pairs touch."""
-    count, end = len(order.atoms), 0
-    for n in range(np.uint64(len(found))):
-        end = max(end, found[n] + 1)
-    for slot in range(*group):
-        atom = order.atoms[slot]
-        for entry in range(exclusions.starts[atom], exclusions.starts[atom + 1]):
+def _enter(
+    order: Order, exclusions: Exclusions, group: Group, total: int, words: Table, touched: Table
+) -> None:
+    """Write a group's entries, from the `total` slots that were found, and mark their tiles."""
+    count, found, places = len(order.atoms), words[_FOUND], words[_PLACES]
+    candidates, cursor = group.candidates, 0
+    store(found, total, zeros(found))
+    for n in range(0, total, WIDTH):
+        onward = load(found, n)
+        slots = where(below(onward, count), onward, onward - count)
+        store(candidates, n, where(first_lanes(total - n), slots, count_from(count)))
+    for n in range(total):
+        other = candidates[n]
+        places[other], touched[tile_of(other)] = n, 1
+    for slot in range(group.first, group.end):
+        atom, masks = order.atoms[slot], group.masks[first_mask(group, slot) :]
+        own_end, touched[tile_of(slot)] = slot + 1 + half_way(slot, count), 1
+        for vector in range(group.vectors):
+            onward = load(found, WIDTH * vector)
+            masks[vector] = below(slot, onward) & below(onward, own_end)
+        first, last, owned = exclusions.starts[atom], exclusions.starts[atom + 1], 0
+        group.excluded[cursor + 1] = last - first
+        _, slots_at, labels_at, following = excluded_at(group, cursor)
+        for entry in range(first, last):
             other = order.slots[exclusions.partners[entry]]
             if owns(slot, other, count):
-                end = max(end, other + 1 + (count if other < slot else 0))
-    return end
+                group.excluded[slots_at + owned] = other
+                group.excluded[labels_at + owned] = exclusions.labels[entry]
+                owned, place, touched[tile_of(other)] = owned + 1, places[other], 1
+                if place < total and candidates[place] == other:
+                    masks[tile_of(place)] &= ~(1 << (place & WIDTH - 1))
+        group.excluded[cursor], cursor = owned, following
 
 
 @kernel
@@ -229,17 +254,19 @@ def list_groups(
     reach: Table,
     exclusions: Exclusions,
     groups: Groups,
-    windows: Table,
+    touched: Table,
 ) -> None:
-    """Make a part's groups, each within one column, and measure its window.
+    """Make a part's groups, each within one column, and mark the tiles that they touch.
 
     Past the capacity of the entries they are only counted, so that the caller can make room.
     """
     count, period, xyz = len(order.atoms), period_of(cell), bins.coordinates
     half_box = 0.5 * min(period[0][0][0], period[0][1][1], period[0][2][2])
     entries, words, stage = groups.entries[part], groups.words[part], groups.stages[part]
-    first, last = share(count, part, len(windows))
-    stop, all_pairs, window_end, group, nc = 0, 0, last, (first, first), bins.shape[0, 2]
+    first, last = share(count, part, len(touched))
+    for tile in range(touched.shape[1]):
+        touched[part, tile] = 0
+    stop, all_pairs, group, nc = 0, 0, (first, first), bins.shape[0, 2]
     while group[1] < last:
         left = min(bins.starts[(bins.homes[order.atoms[group[1]]] // nc + 1) * nc], last) - group[1]
         size = min(left // ((left + _GROUP - 1) // _GROUP), max(1, count // 2))
@@ -251,13 +278,12 @@ def list_groups(
         ball = center, radius * radius if radius < half_box or not period[2] else _EVERYWHERE
         total = _find_candidates(order, bins, group, ball, period, words[_FOUND], stage)
         total, pairs = _prune(xyz, group, (center, reach[0]), total, period, words, stage)
-        window_end = max(window_end, _window_end(order, exclusions, group, words[_FOUND][:total]))
         vectors, all_pairs = (total + WIDTH - 1) // WIDTH, all_pairs + pairs
-        start, middle, stop = stop, stop + WIDTH * vectors, stop + (WIDTH + size) * vectors
+        start = stop
+        stop += (WIDTH + size) * vectors + _exclusions_room(order, exclusions, group)
         spans = groups.spans[group[0]]
         spans[0], spans[1], spans[2] = group[1], start, vectors
-        if stop <= len(entries):
-            listed = Group(group[0], group[1], entries[start:middle], entries[middle:], center)
-            _enter(order, exclusions, listed, total, words)
-    groups.needs[part, 0], groups.needs[part, 1] = stop, all_pairs
-    windows[part, 0], windows[part, 1] = first, min(window_end, first + count)
+        if stop + WIDTH <= len(entries):  # the exclusions are read as whole vectors
+            listed = _group_at(entries[start:], group, vectors, center)
+            _enter(order, exclusions, listed, total, words, touched[part])
+    groups.needs[part, 0], groups.needs[part, 1] = stop + WIDTH, all_pairs

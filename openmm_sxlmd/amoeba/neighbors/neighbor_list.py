@@ -16,6 +16,7 @@ from .search import (
     Exclusions,
     Order,
     Placement,
+    anchor_sites,
     bin_sites,
     locate_sites,
     sort_sites,
@@ -24,6 +25,7 @@ from .search import (
 
 _FARTHEST = 1e7  # nm; float64 still resolves 1e-9 nm here
 NO_CUTOFF = 1e9
+_CHUNK = 2048  # sites whose tables stay in a core's own cache from one kernel to the next
 _BINS_IN_REACH = 2.4, 2.4, 8.0  # so that a group in a liquid is about as tall as it is wide
 
 
@@ -54,9 +56,19 @@ def check_positions(positions: Table) -> None:
         )
 
 
+def _parts_for(count: int, threads: int) -> int:
+    """More parts even out the threads' loads, but each has sums of its own to clear and merge."""
+    if threads == 1:
+        return 1
+    if count > 4000 * threads:
+        return 4 * threads
+    return 2 * threads if count > 2000 * threads or threads <= 4 else threads
+
+
 class NeighborList:
     """The sites of a force, sorted into slots, and their pairs cut into `parts`.
 
+    Work by site is cut into `chunks`. `touched` is for `Sums`.
     `points` has a row a slot: the site, wrapped into the box, and the atom's entry of `tags`.
     """
 
@@ -71,14 +83,14 @@ class NeighborList:
     ) -> None:
         self.count = count = len(tags)
         self.threads = threads
-        # More parts even out the threads' loads, but each has sums of its own to clear and merge.
-        self.parts = 1 if threads == 1 else threads * (4 if count > 4000 * threads else 2)
+        self.parts = _parts_for(count, threads)
+        self.chunks = threads * -(-count // (_CHUNK * threads))
         self.periodic = cutoff is not None
         self.cutoff = NO_CUTOFF if cutoff is None else cutoff
         self.placement, self.exclusions, self.cell = placement, exclusions, Cell.open()
         self.order = Order(np.arange(count, dtype=np.int32), np.arange(count, dtype=np.int32))
         self.points = aligned_zeros((count + WIDTH, 4), tags.dtype)
-        self.windows = np.zeros((self.parts, 2), np.int64)
+        self.touched = np.zeros((self.parts, padded(count) // WIDTH), np.uint8)
         self.anchor: Anchor | None = None
         self.builds, self.box_bytes = 0, b""
         self._tags, self._skin = tags, skin
@@ -100,13 +112,14 @@ class NeighborList:
             np.zeros(count, np.int32),
             np.zeros(2 * count + 2, np.int32),
             aligned_zeros((3, room), tags.dtype),
-            np.zeros((count, 3)),
+            aligned_zeros((count, 4), tags.dtype),
         )
-        call = (locate_sites, placement, self.order, self.cell, self._bins.anchored, self.points)
+        sites = placement, self.order, self.cell, self._bins.anchored
+        self._locating = (locate_sites, *sites, self.points, self._moves)
         take = (take_positions, self._address, placement.positions, self._largest.view(np.int64))
         phases = [
             Phase("take", threads, [take]),
-            Phase("locate", threads, [(*call, self._moves)], ["take"]),
+            Phase("locate", threads, [self._locating], ["take"]),
         ]
         self.locate = Program(phases, threads)
         self._make_room(0, WIDTH)
@@ -177,13 +190,14 @@ class NeighborList:
         """`pair_room` is enough for a `Lists` of any one part's pairs within reach."""
         self.groups = self.groups._replace(entries=np.zeros((self.parts, entries), np.int32))
         self.pair_room, space = padded(pairs), (self.order, self.cell, self._bins)
-        search = (list_groups, *space, self._reach, self.exclusions, self.groups, self.windows)
+        search = (list_groups, *space, self._reach, self.exclusions, self.groups, self.touched)
         threads, placement = self.threads, self.placement
         find_bins = (bin_sites, threads, placement, self.cell, self._bins, self._address)
-        sort = (sort_sites, threads, placement, *space, self._tags, self.points)
+        anchor = (anchor_sites, threads, self.order, self._bins, self._tags, self.points)
         phases = [
             Phase("bin", threads, [find_bins]),
-            Phase("sort", threads, [sort], ["bin"]),
-            Phase("list", self.parts, [search], ["sort"]),
+            Phase("sort", 1, [(sort_sites, self.order, self._bins)], ["bin"]),
+            Phase("anchor", threads, [self._locating, anchor], ["sort"]),
+            Phase("list", self.parts, [search], ["anchor"]),
         ]
         self.search = Program(phases, self.threads)

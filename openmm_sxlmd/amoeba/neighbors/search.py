@@ -3,7 +3,7 @@
 Sites are sorted into columns along the box's third vector, and a site's place in that order is its
 *slot*. Of two sites, the pair belongs to the one from which the other lies less than half way
 round the cycle of slots. So every site has about as many partners, and the sites of one part touch
-only a window of slots that starts at their own.
+only slots that follow their own closely. A *tile* is WIDTH adjacent slots.
 """
 
 from typing import Any, NamedTuple
@@ -12,9 +12,20 @@ import numpy as np
 
 from ...simd.addressing import vectors_at
 from ...simd.jit import WIDTH, inline, kernel
-from ...simd.lanes import floor
-from ...simd.memory import count_from, store
-from ...simd.team import share
+from ...simd.lanes import below, convert, floor, lane, where
+from ...simd.memory import (
+    count_from,
+    gather,
+    gather1,
+    gather3,
+    rows_between,
+    rows_in,
+    scatter,
+    store,
+    with_columns,
+    zeros,
+)
+from ...simd.team import share, share_vectors
 from ..vectors import (
     Table,
     axpy,
@@ -50,7 +61,7 @@ class Bins(NamedTuple):
     homes: Table  # by atom: its bin
     starts: Table  # the first slot of each bin
     coordinates: Table  # (3, slots): the sorted sites
-    anchored: Table  # by slot: the fractions
+    anchored: Table  # by slot: the sites when the lists were made, as fractions
 
 
 class Exclusions(NamedTuple):
@@ -83,6 +94,11 @@ def half_way(slot: int, count: int) -> int:
 
 
 @inline
+def tile_of(slot: int) -> int:
+    return int(np.uint32(slot)) // WIDTH  # a mere shift, since it has no sign
+
+
+@inline
 def first_lanes(count: int) -> int:
     """The bits of the first `count` lanes."""
     return (1 << min(count, WIDTH)) - 1
@@ -92,7 +108,7 @@ def first_lanes(count: int) -> int:
 def close_list(partners: Table, stop: int, count: int) -> int:
     """Pad a list that ends at `stop`, and return where the next begins."""
     store(partners, min(stop, len(partners) - WIDTH), count_from(count))
-    return (stop + WIDTH - 1) // WIDTH * WIDTH
+    return (stop + WIDTH - 1) & -WIDTH
 
 
 @inline
@@ -130,16 +146,29 @@ def locate_sites(
     moves: Table,
 ) -> None:
     """Fill points[slot, :3], and note the largest squared move since the lists were made."""
-    period = period_of(cell)
-    to_space = transpose(period[0])
-    first, last = share(len(order.atoms), part, len(moves))
-    largest = 0.0
-    for slot in range(first, last):
-        site = _site(placement, order.atoms[slot], cell)
-        put_vector(points, slot, 0, site)
-        move = nearest_image(sub(site, times(to_space, vector_at(anchored, slot, 0))), period)
-        largest = max(largest, dot(move, move))
-    moves[part] = largest
+    period, origin = period_of(cell), vector_at(cell.origin, 0, 0)
+    to_space, points = transpose(period[0]), with_columns(points, 4)
+    by_slot, parents = order.atoms.reshape(-1, 1), placement.parents.reshape(-1, 1)
+    positions, weights = with_columns(placement.positions, 3), placement.weights.reshape(-1, 1)
+    first, last = share_vectors(len(by_slot), part, len(moves))
+    largest = zeros(points)
+    for start in range(first, last, WIDTH):
+        slots = rows_between(start, last, start)
+        atoms = rows_in(by_slot, slots, 0)
+        site, (weight,) = gather3(positions, atoms, 0), gather1(weights, atoms, 0)
+        if below(weight, 1.0) | below(1.0, weight):
+            parent = gather3(positions, rows_in(parents, atoms, 0), 0)
+            site = axpy(weight, sub(site, parent), parent)
+        x, y, z = nearest_image(sub(site, origin), period)
+        site_now = convert(x, points), convert(y, points), convert(z, points)
+        scatter(points, slots, 0, site_now + gather(points, slots, 0)[3:])
+        then = times(to_space, gather(with_columns(anchored, 4), slots, 0)[:3])
+        move = nearest_image(sub(site_now, then), period)
+        largest = where(below(largest, dot(move, move)), dot(move, move), largest)
+    most = 0.0
+    for n in range(WIDTH):
+        most = max(most, lane(largest, n))
+    moves[part] = most
 
 
 @inline
@@ -170,34 +199,29 @@ def bin_sites(
 
 
 @kernel
-def sort_sites(
-    part: int,
-    parts: int,
-    placement: Placement,
-    order: Order,
-    cell: Cell,
-    bins: Bins,
-    tags: Table,
-    points: Table,
-) -> None:
-    """A counting sort, in which each part fills a range of the bins."""
-    starts, homes = bins.starts, bins.homes
-    first, last = share(bins.shape[0, 0] * bins.shape[0, 1] * bins.shape[0, 2] + 1, part, parts)
-    for n in range(first, last):
+def sort_sites(_: int, order: Order, bins: Bins) -> None:
+    """A counting sort. It is too quick to be worth dividing."""
+    homes = bins.homes
+    starts = bins.starts[: bins.shape[0, 0] * bins.shape[0, 1] * bins.shape[0, 2] + 1]
+    for n in range(len(starts)):
         starts[n] = 0
-    filled = 0
     for home in homes:
-        filled += home < first
-        if first <= home < last:
-            starts[home] += 1
-    for n in range(first, last):
-        filled += starts[n]
-        starts[n] = filled
+        starts[home] += 1
+    for n in range(1, len(starts)):
+        starts[n] += starts[n - 1]
     for atom in range(len(homes) - 1, -1, -1):
-        if first <= homes[atom] < last:
-            starts[homes[atom]] -= 1
-            slot, site = starts[homes[atom]], _site(placement, atom, cell)
-            order.atoms[slot], order.slots[atom], points[slot, 3] = atom, slot, tags[atom]
-            put_vector(points, slot, 0, site)
-            put_vector(bins.anchored, slot, 0, vector_at(bins.fractions, atom, 0))
-            bins.coordinates[0, slot], bins.coordinates[1, slot], bins.coordinates[2, slot] = site
+        slot = starts[homes[atom]] - 1
+        starts[homes[atom]], order.atoms[slot], order.slots[atom] = slot, atom, slot
+
+
+@kernel
+def anchor_sites(
+    part: int, parts: int, order: Order, bins: Bins, tags: Table, points: Table
+) -> None:
+    """Fill the tables by slot, once `locate_sites` has followed the sort."""
+    for slot in range(*share_vectors(len(tags), part, parts)):
+        atom = order.atoms[slot]
+        points[slot, 3] = tags[atom]
+        put_vector(bins.anchored, slot, 0, vector_at(bins.fractions, atom, 0))
+        for axis in range(3):
+            bins.coordinates[axis, slot] = points[slot, axis]

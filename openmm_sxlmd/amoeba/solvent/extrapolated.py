@@ -5,7 +5,7 @@ import numpy as np
 from ...simd.jit import WIDTH, kernel
 from ...simd.lanes import splat
 from ...simd.memory import zeros
-from ...simd.team import Phase, share
+from ...simd.team import Phase, share_vectors
 from ..multipoles.extrapolated import ExtrapolatedMultipoles, Modes, add_overlap, no_overlap
 from ..vectors import Table, add, axpy, dot, put_vector, scale, vector_at
 from .born import RADIUS, born_forces
@@ -29,7 +29,7 @@ from .tiles import (
 
 @kernel
 def tile_modes(part: int, parts: int, count: int, modes: Modes, tiles: Table) -> None:
-    first, last = share(count, part, parts)
+    first, last = share_vectors(count, part, parts)
     for atom in range(first, last):
         for field in range(3 * len(modes.weights)):
             put(tiles, atom, field, modes.vectors[atom, field + field // 3])
@@ -65,7 +65,7 @@ def solvent_modes(
 
 @kernel
 def merge_gradients(part: int, parts: int, all_sums: Table, totals: Table) -> None:
-    first, last = share(len(totals), part, parts)
+    first, last = share_vectors(len(totals) - WIDTH, part, parts)
     for atom in range(first, last):
         put_vector(
             totals, atom, 0, add(vector_at(totals, atom, 0), summed_vector(all_sums, atom, 0))
@@ -84,11 +84,10 @@ class SolvatedExtrapolatedMultipoles(ExtrapolatedMultipoles, SolvatedMultipoles)
         ]
         no_cavity, unused = np.zeros(1), np.zeros(pairs.parts)
         radii = (born_forces, self._born, by_radius, sums, no_cavity, unused)
-        merge, *rest = finish.calls
-        rest.insert(0, (merge_gradients, threads, sums, self._mode_totals))
+        merge = (merge_gradients, threads, sums, self._mode_sums.totals)
         return [
             mix._replace(calls=[*mix.calls, (tile_modes, threads, count, modes, tiles)]),
             pairs._replace(calls=[*pairs.calls, *far]),
             Phase("radii", pairs.parts, [radii], [pairs.name]),
-            finish._replace(calls=[merge, *rest], needs=["radii"]),
+            finish._replace(calls=[*finish.calls, merge], needs=["radii"]),
         ]

@@ -10,30 +10,18 @@ import numpy as np
 
 from ...latent.model import Array
 from ...simd.jit import WIDTH, aligned_zeros, padded
-from ...simd.team import Phase, Program
-from ..multipoles.far_pairs import NearPairs
-from ..multipoles.near_pairs import near_dipoles, near_multipoles
+from ...simd.team import Call, Phase, Program
+from ..multipoles.pair_lists import NearPairs
+from ..multipoles.parameters import MultipoleParameters, thole_tags
 from ..multipoles.preconditioner import REACH
-from ..multipoles.sites import (
-    COULOMB,
-    FORCES,
-    PRODUCT,
-    Mode,
-    form_residual,
-    place_dipoles,
-    rotate_multipoles,
-    torques_to_forces,
-)
-from ..multipoles.surface import _THOLE_RANGE, MultipoleParameters, Multipoles, _thole_tags
-from ..sums import clear_sums, collect_forces, merge_sums
+from ..multipoles.sites import COULOMB, FORCES
+from ..multipoles.surface import Multipoles
 from .born import RADIUS, Born, KirkwoodParameters, born_forces, born_radii
 from .kirkwood import dielectric_factors
 from .near import Omitted, list_near
 from .pairs import MOMENTS, SUMS, Solvent, merge_tiles, solvent_fields, solvent_forces, tile_moments
 from .preconditioner import SolvatedPreconditioner
 from .tiles import centered, clear_tiles, place_sites, sum_tiles
-
-Call = tuple[Any, ...]
 
 
 class SolvatedMultipoles(Multipoles):
@@ -44,19 +32,20 @@ class SolvatedMultipoles(Multipoles):
     ) -> None:
         super().__init__(parameters, dtype, threads)
         count, parts = self.neighbors.count, self.neighbors.parts
-        self.neighbors.windows[:, 0] = count * np.arange(parts) // parts
-        self.neighbors.windows[:, 1] = count
+        for part, touched in enumerate(self.neighbors.touched):
+            touched[count * part // parts // WIDTH :] = 1
         self._born, self._strengths = (
             Born.of(solvent, dtype),
             dielectric_factors(solvent.dielectric),
         )
         self._tags = aligned_zeros((padded(count),), dtype)
-        self._tags[:count] = _thole_tags(parameters, _THOLE_RANGE[np.dtype(dtype).itemsize])
+        self._tags[:count] = thole_tags(parameters, dtype)
         self._moments = sum_tiles(1, MOMENTS, count, dtype)[0]
         self._tile_sums = sum_tiles(parts, SUMS, count, dtype)
         self._by_radius = sum_tiles(parts, 1, count, dtype)
+        _, residual, drive, _ = self.buffers
         self._preconditioner = self._solvated = SolvatedPreconditioner(
-            self.neighbors, self._sites.induced, self._strengths, *self.buffers[1:3]
+            self.neighbors, self._sites.induced, self._strengths, residual, drive, self._field_sums
         )
         self._needed = np.zeros(parts, np.int64)
         self._make_lists(32 * (count // parts + 1))
@@ -104,45 +93,23 @@ class SolvatedMultipoles(Multipoles):
         self._survey = Program(phases, self._threads)
 
     def _phases(self, task: int, moved: bool) -> list[Phase]:
-        near, threads, sites, totals = self.neighbors, self._threads, self._sites, self._totals
-        order, positions, atoms = near.order.atoms, near.placement.positions, self._atoms
-        x, residual, _, forces = self.buffers
-        mode = Mode(task, self._grids if task == FORCES else len(x))
-        site_energies, pair_energies = self._energies[:threads], self._energies[threads:]
-
-        rotate = (rotate_multipoles, threads, order, positions, near.points, atoms, sites)
-        prepare: list[Call] = [rotate] if moved else []
-        prepare.append((place_dipoles, threads, order, x, int(self.parameters.direct), sites))
-        prepare.append((tile_moments, threads, task, near.count, sites, self._moments))
-
-        pairs: list[Call] = [(clear_sums, self._sums, near.windows, near.count)]
-        pairs.append((clear_tiles, self._tile_sums))
-        all_pairs = mode, self._solvent, self._moments, self._tile_sums
-        near_pairs = mode, sites, self._space, self._near, self._sums
-        if task == PRODUCT:
-            pairs.append((near_dipoles, *near_pairs))
-        else:
-            pairs.append((near_multipoles, *near_pairs, pair_energies))
-
-        finish: list[Call] = [
-            (merge_sums, threads, self._sums, near.windows, totals),
-            (merge_tiles, threads, self._tile_sums, totals),
-            (form_residual, near.order.slots, totals, atoms.stiffness, x, residual, site_energies),
-        ]
-        stages = [("prepare", threads, prepare), ("pairs", near.parts, pairs)]
+        near, sums, tiles = self.neighbors, self._sums(task), self._tile_sums
+        prepare, after, by_atom = self._site_calls(task, moved)
+        prepare.append((tile_moments, near.chunks, task, near.count, self._sites, self._moments))
+        pairs = [sums.clear, (clear_tiles, tiles), self._near_call(task)]
+        all_pairs = self._mode(task), self._solvent, self._moments, tiles
+        finish = [*sums.merge, (merge_tiles, near.chunks, tiles, sums.totals), *after]
+        stages = [("prepare", near.chunks, prepare), ("pairs", near.parts, pairs)]
         if task != FORCES:
             pairs.append((solvent_fields, *all_pairs))
-            return in_turn([*stages, ("finish", threads, finish)])
+            return in_turn([*stages, ("finish", near.chunks, finish + by_atom)])
 
+        energies = self._energies[near.chunks :]
         pairs.append((clear_tiles, self._by_radius))
-        pairs.append((solvent_forces, *all_pairs, self._by_radius, pair_energies))
-        through_radii = self._born, self._by_radius, self._tile_sums, np.array([1.0 / COULOMB])
-        frames = positions, atoms.frames, sites.permanent_dipoles
-        finish.append((torques_to_forces, threads, order, *frames, totals, self._shares.forces))
-        stages.append(("radii", near.parts, [(born_forces, *through_radii, pair_energies)]))
-        stages.append(("finish", threads, finish))
-        stages.append(("collect", threads, [(collect_forces, threads, self._shares, forces)]))
-        return in_turn(stages)
+        pairs.append((solvent_forces, *all_pairs, self._by_radius, energies))
+        through_radii = self._born, self._by_radius, tiles, np.array([1.0 / COULOMB])
+        stages.append(("radii", near.parts, [(born_forces, *through_radii, energies)]))
+        return in_turn([*stages, ("finish", near.chunks, finish), ("atoms", near.chunks, by_atom)])
 
 
 def in_turn(stages: list[tuple[str, int, list[Call]]]) -> list[Phase]:

@@ -11,7 +11,7 @@ from ...simd.lanes import below
 from ...simd.memory import count_from, load, store, zeros
 from ...simd.packing import append
 from ...simd.team import share
-from ..multipoles.far_pairs import NearPairs
+from ..multipoles.pair_lists import OWNER, PARTNER, SCALING, NearPairs
 from ..neighbors.search import Exclusions, Lists, close_list
 from ..vectors import Table, dot, sub
 from .tiles import POSITION, later_than, own_vector, vectors_of
@@ -52,7 +52,7 @@ def list_near(
     count, pairs, neighbors = len(close.spans), near.pairs[part], close.partners[part]
     marks = all_marks[part]
     room, none = min(pairs.shape[1], len(neighbors)) - WIDTH, zeros(pairs)
-    offset = (3 * part + 1) * pairs.shape[1]
+    offset = (3 * part + PARTNER) * pairs.shape[1]
     first, last = share(count, part, len(needed))
     stop = close_stop = 0
     for atom in range(first, last):
@@ -66,21 +66,22 @@ def list_near(
             within = free & below(dot(r, r), reach2)
             if damped | within:
                 others, at = count_from(tile * WIDTH), min(stop, room)
-                store(pairs, (0, at), none + atom)
-                store(pairs, (2, at), none)
-                stop += append(pairs, (1, at), others, damped)
+                store(pairs, (OWNER, at), none + atom)
+                store(pairs, (SCALING, at), none)
+                stop += append(pairs, (PARTNER, at), others, damped)
                 close_stop += append(neighbors, min(close_stop, room), others, within)
         mark(marks, covalent, atom, 0.0)
         for n in range(covalent.starts[atom], covalent.starts[atom + 1]):
             other = covalent.partners[n]
             if other > atom:
                 at, neighbors[min(close_stop, room)] = min(stop, room), other
-                pairs[0, at], pairs[1, at], pairs[2, at] = atom, other, covalent.labels[n]
+                pairs[OWNER, at], pairs[PARTNER, at] = atom, other
+                pairs[SCALING, at] = covalent.labels[n]
                 stop, close_stop = stop + 1, close_stop + 1
         omitted.spans[atom, 0], omitted.spans[atom, 1] = offset + start, offset + stop
         close.spans[atom, 1] = close_stop
         close_stop = close_list(neighbors, close_stop, count)
-    close_list(pairs[0], stop, count)
-    close_list(pairs[1], stop, count)
-    store(pairs, (2, min(stop, room)), none)
+    close_list(pairs[OWNER], stop, count)
+    close_list(pairs[PARTNER], stop, count)
+    store(pairs, (SCALING, min(stop, room)), none)
     near.counts[part], needed[part] = stop, max(stop, close_stop) + WIDTH

@@ -9,9 +9,23 @@ from typing import NamedTuple
 from ...simd.jit import WIDTH, inline, kernel
 from ...simd.lanes import inverse_sqrt, splat, total, where
 from ...simd.memory import store, with_columns, zeros
-from ...simd.team import share
+from ...simd.team import share_vectors
 from ..multipoles.pair import Multipole
-from ..multipoles.sites import DIPOLE, FORCES, GRADIENT, MUTUAL_T, PRODUCT, Mode, S, Sites, T
+from ..multipoles.sites import (
+    BY_POSITION,
+    BY_S,
+    BY_T,
+    BY_TURN,
+    CHARGE,
+    FORCE_COLUMNS,
+    FORCES,
+    MUTUAL_T,
+    PRODUCT,
+    Mode,
+    S,
+    Sites,
+    T,
+)
 from ..vectors import Real, Table, Vector, add, axpy, dot, scale, sub, traceless
 from .born import FIELDS, PER_RADIUS, RADIUS
 from .kirkwood import (
@@ -42,7 +56,7 @@ from .tiles import (
 )
 
 _CHARGE, _DIPOLE, _QUADRUPOLE, _SECOND, MOMENTS = 0, 1, 4, 9, 12  # `_SECOND` is t
-_GRADIENT, _BY_S, _BY_T, _TURN, SUMS = 0, 3, 6, 9, 12
+_GRADIENT, _BY_S, _BY_T, _TURN, SUMS = 0, 3, 6, 9, 12  # `born_forces` adds to the first
 
 
 class Solvent(NamedTuple):
@@ -119,11 +133,11 @@ def _add_fields(sums: Table, atom: int, row: Row, dipoles: tuple, slopes: tuple)
 def tile_moments(
     part: int, parts: int, task: int, count: int, sites: Sites, moments: Table
 ) -> None:
-    first, last = share(count, part, parts)
+    first, last = share_vectors(count, part, parts)
     for atom in range(first, last):
         whole, induced = sites.whole[atom], sites.induced[atom]
         for field in range(_SECOND):
-            put(moments, atom, field, whole[DIPOLE - _DIPOLE + field])
+            put(moments, atom, field, whole[CHARGE + field])
         for axis in range(3):
             if task == PRODUCT:
                 put(moments, atom, _DIPOLE + axis, induced[S + axis])
@@ -208,10 +222,11 @@ def solvent_fields(
 
 @kernel
 def merge_tiles(part: int, parts: int, all_sums: Table, totals: Table) -> None:
-    first, last = share(len(totals), part, parts)
+    first, last = share_vectors(len(totals) - WIDTH, part, parts)
     for atom in range(first, last):
         for axis in range(3):
-            totals[atom, GRADIENT + axis] += summed(all_sums, atom, _GRADIENT + axis)
-            totals[atom, S + axis] += summed(all_sums, atom, _BY_S + axis)
-            totals[atom, T + axis] += summed(all_sums, atom, _BY_T + axis)
-            totals[atom, 4 * axis + 3] += summed(all_sums, atom, _TURN + axis)
+            totals[atom, BY_S + axis] += summed(all_sums, atom, _BY_S + axis)
+            totals[atom, BY_T + axis] += summed(all_sums, atom, _BY_T + axis)
+            if totals.shape[1] == FORCE_COLUMNS:
+                totals[atom, BY_POSITION + axis] += summed(all_sums, atom, _GRADIENT + axis)
+                totals[atom, BY_TURN + axis] += summed(all_sums, atom, _TURN + axis)

@@ -14,6 +14,7 @@ from ...simd.team import Phase, share
 from ..multipoles.preconditioner import REACH, Couplings, Preconditioner, find_couplings
 from ..neighbors.neighbor_list import NeighborList
 from ..neighbors.search import first_lanes
+from ..sums import Sums
 from ..vectors import Table, dot, scale, sub
 from .kirkwood import factors_of, medium_of, smoothed
 from .tiles import larger, smaller
@@ -58,8 +59,10 @@ class SolvatedPreconditioner(Preconditioner):
         strengths: Table,
         residual: Array,
         drive: Array,
+        sums: Sums,
     ) -> None:
-        super().__init__(neighbors, induced, np.zeros(neighbors.count), REACH, residual, drive)
+        alphas = np.zeros(neighbors.count)
+        super().__init__(neighbors, induced, alphas, REACH, residual, drive, sums)
         self._strengths = strengths
 
     def follow(self, radii: Array, polarizabilities: Array) -> None:

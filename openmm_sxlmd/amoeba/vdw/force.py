@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...latent.model import Array
-from ...simd.jit import WIDTH, aligned_zeros, kernel, padded
-from ...simd.team import Phase, Program, share
+from ...simd.jit import aligned_zeros, kernel, padded
+from ...simd.team import Phase, Program, share_vectors
 from ..neighbors.groups import Groups
 from ..neighbors.neighbor_list import NeighborList, exclusions_of
 from ..neighbors.search import Placement
-from ..sums import Shares, clear_sums, collect_forces, merge_sums
+from ..sums import Shares, Sums, collect_forces
 from ..vectors import Table, put_vector, scale, sub, vector_at
 from .pairs import Potential, vdw_pairs
 
@@ -40,7 +40,7 @@ class VdwParameters(NamedTuple):
 
 @kernel
 def find_offsets(part: int, parts: int, order: Table, sites: Placement, offsets: Table) -> None:
-    first, last = share(len(order), part, parts)
+    first, last = share_vectors(len(order), part, parts)
     for slot in range(first, last):
         atom = order[slot]
         parent = vector_at(sites.positions, sites.parents[atom], 0)
@@ -52,7 +52,7 @@ def find_offsets(part: int, parts: int, order: Table, sites: Placement, offsets:
 def share_with_parents(
     part: int, parts: int, order: Table, weights: Table, totals: Table, shares: Table
 ) -> None:
-    first, last = share(len(order), part, parts)
+    first, last = share_vectors(len(order), part, parts)
     for slot in range(first, last):
         atom, gradient = order[slot], vector_at(totals, slot, 0)
         put_vector(shares, 2 * atom, 0, scale(-weights[atom], gradient))
@@ -95,10 +95,9 @@ class VanDerWaals:
             table, softness, int((alchemical == 0).sum()), cutoff, int(p.lennard_jones), offsets
         )
         self.set_lambda(1.0)
-        self._sums = aligned_zeros((self.neighbors.parts, count + WIDTH, 4), dtype)
-        self._totals = aligned_zeros((count, 4), dtype)
+        self._sums = Sums(self.neighbors.touched, count, threads, 4, dtype)
         parents = np.where(p.weights == 1.0, -1, p.parents)
-        self._shares = Shares.to(np.column_stack([np.arange(count), parents]))
+        self._shares = Shares.to(np.column_stack([np.arange(count), parents]), dtype)
         self.forces, self._energies = np.zeros((count, 3)), np.zeros(self.neighbors.parts)
         self._listed: Groups | None = None
         self._started: Program | None = None
@@ -136,15 +135,12 @@ class VanDerWaals:
     def program(self) -> Program:
         near, threads = self.neighbors, self.neighbors.threads
         if self._listed is not near.groups:
-            sums, totals, shares = self._sums, self._totals, self._shares
+            sums, totals, shares = self._sums, self._sums.totals, self._shares
             listed = near.points, near.cell, self._potential, near.groups
-            pairs = [
-                (clear_sums, sums, near.windows, near.count),
-                (vdw_pairs, *listed, sums, self._energies),
-            ]
+            pairs = [sums.clear, (vdw_pairs, *listed, sums.by_part, self._energies)]
             weights = self.parameters.weights
             finish = [
-                (merge_sums, threads, sums, near.windows, totals),
+                *sums.merge,
                 (share_with_parents, threads, near.order.atoms, weights, totals, shares.forces),
             ]
             collect = [(collect_forces, threads, shares, self.forces)]

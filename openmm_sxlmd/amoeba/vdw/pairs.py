@@ -30,7 +30,6 @@ from ...simd.memory import (
 )
 from ...simd.packing import append, count_bits, pick, unpack
 from ...simd.team import share
-from ..multipoles.stages import load_three, load_two, store_three
 from ..neighbors.cell import Cell, Period, nearest_image, period_of
 from ..neighbors.groups import (
     FREE,
@@ -43,6 +42,7 @@ from ..neighbors.groups import (
     stage_group,
     view_from,
 )
+from ..scratch import load_three, load_two, store_three
 from ..vectors import Real, Table, Vector, add, axpy, dot, quad, sub, vector_at
 
 NEGLIGIBLE = 200.0  # r / sigma; much further out, p^14 overflows float32
@@ -112,8 +112,8 @@ def _pack_pairs(
     """Stage r^2 and the partner's type for each pair within the cutoff, and count them."""
     (stage, chosen), mask, count = scratch, first_mask(group, slot), 0
     cutoff2 = potential.cutoff[0] ** 2
-    for vector in range(np.uint64(len(group.candidates) // WIDTH)):
-        n = WIDTH * np.int64(vector)
+    for vector in range(group.vectors):
+        n = WIDTH * vector
         r = arms_from(view, stage, n, period)
         chosen[vector] = inside = group.masks[mask + vector] & below(dot(r, r), cutoff2)
         r = _between_sites(r, potential.offsets, slot, stage, n, period)
@@ -168,8 +168,8 @@ def _unpack_gradients(
     """Add to the staged gradients of a site's partners, and return its own."""
     (stage, chosen), zero, count = scratch, zeros(scratch[0]), 0
     own = zero, zero, zero
-    for vector in range(np.uint64(len(group.candidates) // WIDTH)):
-        n, inside = WIDTH * np.int64(vector), np.int64(chosen[vector])
+    for vector in range(group.vectors):
+        n, inside = WIDTH * vector, np.int64(chosen[vector])
         r = arms_from(view, stage, n, period)
         r = _between_sites(r, potential.offsets, slot, stage, n, period)
         slope = unpack(load(stage, (_SLOPE, count)), inside)
