@@ -11,10 +11,12 @@ from cases import Case, error, our_answers, plain
 
 from openmm_sxlmd.cli import main
 from openmm_sxlmd.plugin.units import masses_of
+from openmm_sxlmd.simd.team import Phase
 from openmm_sxlmd.studies.bench.comparison import ratio
+from openmm_sxlmd.studies.bench.many_cores import duration
 from openmm_sxlmd.studies.bench.runners import Runner, Setup
 from openmm_sxlmd.studies.bench.tiling import tiled_water
-from openmm_sxlmd.studies.structures import bundled_water
+from openmm_sxlmd.studies.structures import bundled_water, load_system
 from openmm_sxlmd.studies.systems import water_system
 
 
@@ -42,7 +44,8 @@ def test_every_method_on_a_users_structure(tmp_path):
     methods = summary["methods"]
     steps = {name: figures["step_fs"] for name, figures in methods.items()}
     fixed = {"production": 2, "scf": 0.5, "stock": 0.5, "stock-mts": 2, "yardstick": 0.5}
-    assert steps == {"langevin": 1, "sxlmd": 1, "one-thread": 1} | fixed
+    fixed["scf-mts"] = 2
+    assert steps == {"langevin": 1, "stochastic": 1, "sxlmd": 1, "one-thread": 1} | fixed
     assert keys_of(released) <= keys_of(summary) and summary["format"] == released["format"]
     expected = methods["langevin"]["ns_per_day"] / methods["production"]["ns_per_day"]
     assert summary["ratios"]["langevin/production, ns/day"]["value"] == pytest.approx(expected)
@@ -51,9 +54,42 @@ def test_every_method_on_a_users_structure(tmp_path):
     assert methods["scf"]["ns_per_day"] == pytest.approx(43.2 / methods["scf"]["ms_per_step"])
     assert sum(summary["phases"].values()) == pytest.approx(1)
     assert min(summary["phases"].values()) > 0
-    outside = summary["phases"]["Python"] + summary["phases"]["OpenMM"]
-    assert outside <= summary["serial_share"] < 1
+    expected = methods["stochastic"]["ns_per_day"] / methods["scf-mts"]["ns_per_day"]
+    assert summary["ratios"]["stochastic/scf-mts, ns/day"]["value"] == pytest.approx(expected)
+    assert [row["cores"] for row in summary["many_cores"]] == [16, 64]
+    assert all(0 < row["estimate"] <= row["bound"] for row in summary["many_cores"])
     assert (tmp_path / "bench.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_users_own_system_is_timed_as_it_is(tmp_path):
+    pdb = small_water.save(tmp_path, "water.pdb", small_water.pdb_text())
+    system = mm.app.ForceField(small_water.XML).createSystem(
+        mm.app.PDBFile(str(pdb)).topology,
+        nonbondedMethod=mm.app.PME,
+        nonbondedCutoff=0.6,
+        vdwCutoff=0.7,
+        rigidWater=True,
+        removeCMMotion=False,
+        mutualInducedTargetEpsilon=1e-3,
+    )
+    system.addForce(mm.MonteCarloBarostat(1, 298))
+    path = tmp_path / "own.xml"
+    path.write_text(mm.XmlSerializer.serialize(system))
+    timed = Runner("langevin", load_system(pdb, path), Setup(1)).context.getSystem()
+    assert timed.getNumConstraints() == system.getNumConstraints() > 0
+    assert list(map(type, timed.getForces())) == list(map(type, system.getForces()))
+    forces = (Case(each, None).multipoles for each in (system, timed))
+    assert len(set(map(mm.XmlSerializer.serialize, forces))) == 1
+    summary = summary_of(tmp_path / "out", str(pdb), "--system", str(path), "--methods", "scf")
+    assert summary["system"]["file"] == "own.xml"
+
+
+def test_the_estimate_waits_for_the_fullest_part_and_fills_the_waits():
+    first, second = Phase("first", 3, []), Phase("second", 2, [], ["first"])
+    assert duration([first, second], [[1, 1, 4], [2, 2]], threads=4) == 6
+    assert duration([first, second], [[1, 1, 4], [2, 2]], threads=1) == 10
+    filler = Phase("filler", 2, [])
+    assert duration([first, second, filler], [[1, 1, 4], [2, 2], [3, 3]], threads=4) == 6
 
 
 def test_production_is_a_constrained_run_at_2_fs_whatever_our_step_and_masses():

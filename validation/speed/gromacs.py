@@ -13,8 +13,9 @@ from openmm_sxlmd.studies.bench.runners import FRICTION, PRODUCTION_STEP_FS, TEM
 COMMON = "coulombtype = PME\nrcoulomb = 0.9\nrvdw = 0.9\nDispCorr = EnerPres\n"
 RELAX = COMMON + "integrator = steep\nnsteps = 50\n"
 RUN = COMMON + (
-    f"integrator = sd\ndt = {PRODUCTION_STEP_FS / 1000}\nconstraints = h-bonds\ntc-grps = System\n"
-    f"tau-t = {1 / FRICTION}\nref-t = {TEMPERATURE}\ngen-vel = yes\ngen-temp = {TEMPERATURE}\n"
+    f"integrator = md\ndt = {PRODUCTION_STEP_FS / 1000}\nconstraints = h-bonds\ntc-grps = System\n"
+    f"tcoupl = v-rescale\ntau-t = {1 / FRICTION}\nref-t = {TEMPERATURE}\n"
+    f"gen-vel = yes\ngen-temp = {TEMPERATURE}\n"
 )
 
 
@@ -40,7 +41,10 @@ class Gromacs:
         self._call("grompp -f relax.mdp -c conf.gro -o relax.tpr -maxwarn 1")
         self._call(f"mdrun -deffnm relax -nt {threads}")
         self._call("grompp -f run.mdp -c relax.gro -o run.tpr -maxwarn 1")
-        self.version = re.search(r"GROMACS version:\s*(\S+)", self._call("--version"))[1]
+        self.build = {
+            key: re.search(rf"{label}:\s*(\S+)", self._call("--version"))[1]
+            for key, label in (("version", "GROMACS version"), ("simd", "SIMD instructions"))
+        }
 
     def _call(self, arguments):
         command = ["gmx", "-nobackup", *arguments.split()]

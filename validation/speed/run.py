@@ -30,7 +30,7 @@ from openmm_sxlmd.studies.bench.scaling import measure_scaling
 from openmm_sxlmd.studies.output import write_json
 from openmm_sxlmd.studies.structures import bundled_water, load_structure
 
-FORMAT, THREADS = 2, 2
+FORMAT, THREADS = 3, 2
 PLAIN, HEAVY = Setup(THREADS), Setup(THREADS, step_fs=3.0, hydrogen_mass=3.0)
 LONGEST = HEAVY._replace(step_fs=4.0)
 # A user's script, timed from a stock System on.
@@ -91,6 +91,8 @@ def race(path, rounds, others):
     runs = {
         "production": ("production", PLAIN),
         "2 fs": ("langevin", PLAIN),
+        "stochastic": ("stochastic", PLAIN),
+        "scf": ("scf-mts", PLAIN),
         "3 fs": ("langevin", HEAVY),
         "barostat": ("langevin", PLAIN, add_barostat),
     }
@@ -107,8 +109,8 @@ def race(path, rounds, others):
     timed = Race(runners, rounds)
     results = {name: timed.figures(name) for name in runners}
     if "GROMACS" in runners:
-        results["GROMACS"]["version"] = runners["GROMACS"].version
-    return results | {"profile": profile("langevin", scripted(path), PLAIN, 2 if path else 8)}
+        results["GROMACS"] |= runners["GROMACS"].build
+    return results | {"profile": profile("langevin", scripted(path), PLAIN, 5 if path else 8)}
 
 
 def measure_water(args):
@@ -126,17 +128,17 @@ def measure_dhfr(args):
 
 
 def measure_stock(args):
-    """A race of its own, since stock's AMOEBA needs over a minute for one step of DHFR."""
-    methods = {"2 fs": "langevin", "stock": "stock-mts"}
+    """A race of its own, since stock's AMOEBA needs about a minute for one step of DHFR."""
+    methods = {"2 fs": "langevin", "stochastic": "stochastic", "stock": "stock-mts"}
     runners = {
         name: Runner(method, with_own_system(scripted(args.dhfr)), PLAIN)
         for name, method in methods.items()
     }
-    timed = Race(runners, 2 if args.quick else 4)
+    timed = Race(runners, 2)
     runs = {name: timed.figures(name) for name in runners}
     return {
         "ns_per_day": {name: run["ns_per_day"] for name, run in runs.items()},
-        "ours_over_stock": speed_ratio(runs["2 fs"], runs["stock"]),
+        "over_stock": {name: speed_ratio(runs[name], runs["stock"]) for name in METHODS},
     }
 
 
@@ -186,12 +188,15 @@ def shown(figure):
     return "{value:.3g} ± {error:.2g}".format(**figure)
 
 
+METHODS = {"2 fs": "The default", "stochastic": "Stochastic XLMD"}
 STEPS = {
     "2 fs": "2 fs",
+    "stochastic": "2 fs, Stochastic XLMD",
     "3 fs": "3 fs, heavy hydrogens",
     "4 fs": "4 fs, heavy hydrogens and `HBonds`",
 }
 OTHERS = {
+    "scf": "Our own SCF",
     "stock": "Stock OpenMM's AMOEBA",
     "production": "Fixed charges in OpenMM",
     "GROMACS": "Fixed charges in GROMACS",
@@ -223,10 +228,13 @@ def print_tables(results):
     columns = [label for part, label in named.items() if part in results]
     tables = {
         "ns/day": (STEPS | OTHERS, lambda runs, name: f"{runs[name]['ns_per_day']:.3g}"),
-        "Our ns/day at 2 fs, over": (
-            OTHERS,
-            lambda runs, name: shown(speed_ratio(runs["2 fs"], runs[name])),
-        ),
+        **{
+            f"{label} at 2 fs, over": (
+                OTHERS,
+                lambda runs, name, ours=ours: shown(speed_ratio(runs[ours], runs[name])),
+            )
+            for ours, label in METHODS.items()
+        },
         "Dipole error": (STEPS, lambda runs, name: f"{runs[name]['dipole_error']:.2%}"),
         "The time of a step with this, over one without": (
             COSTS,
@@ -235,13 +243,12 @@ def print_tables(results):
     }
     for title, (labels, cell) in tables.items():
         print_table([title, *columns], rows_of(labels, systems, cell))
-    shares = [
-        runs["profile"]["phases"] | {"not shared by threads": runs["profile"]["serial_share"]}
-        for runs in systems
-    ]
+    shares = [runs["profile"]["phases"] for runs in systems]
     labels = {name: name[0].upper() + name[1:] for each in shares for name in each}
     rows = rows_of(labels, shares, lambda each, name: f"{each[name]:.1%}")
     print_table(["Share of a step on one thread", *columns], rows)
+    for column, runs in zip(columns, systems, strict=True):
+        print(column, *runs["profile"]["many_cores"], sep="\n")
     for part in ("stock", "size", "start", "compiling"):
         print(part, results.get(part))
 

@@ -7,9 +7,11 @@ from ..flags import add_structure, check_structure, number, structure_from
 
 METHODS = (
     "langevin",
+    "stochastic",
     "production",
     "sxlmd",
     "scf",
+    "scf-mts",
     "stock",
     "stock-mts",
     "yardstick",
@@ -32,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--step",
         type=number(float, 1e-6),
         metavar="FS",
-        help="of langevin (default: 2), and of sxlmd and one-thread (default: 0.5)",
+        help="of langevin and stochastic (default: 2), and of sxlmd and one-thread (default: 0.5)",
     )
     add(
         "--hydrogen-mass",

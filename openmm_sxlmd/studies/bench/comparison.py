@@ -1,5 +1,6 @@
 """Methods take turns on the same cores, so that the machine's moods cancel in their ratios."""
 
+import itertools
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -9,11 +10,15 @@ from tqdm import tqdm
 
 from ..output import progress_interval
 from ..structures import Structure
-from .phases import dissect, serial_kernels, timing_nonbonded_forces
-from .runners import NoFixedCharges, Runner, Setup, with_own_system
+from .many_cores import estimate
+from .phases import dissect, timing_nonbonded_forces
+from .runners import OURS, NoFixedCharges, Runner, Setup, with_own_system
 
 _COSTS = (("sxlmd", "yardstick"), ("scf", "sxlmd"), ("stock", "sxlmd"), ("one-thread", "sxlmd"))
-_SPEEDS = (("langevin", "production"), ("langevin", "stock-mts"), ("sxlmd", "production"))
+_SPEEDS = (
+    *itertools.product(("langevin", "stochastic"), ("production", "scf-mts", "stock-mts")),
+    ("sxlmd", "production"),
+)
 
 
 def ratio(top: Any, bottom: Any) -> dict[str, float]:
@@ -61,12 +66,14 @@ class Race:
 
 
 def profile(method: str, structure: Structure, setup: Setup, turns: int) -> dict[str, Any]:
-    """Of a step on one thread."""
-    alone, shared = (
-        Runner(method, with_own_system(structure), setup._replace(threads=n)) for n in (1, 2)
-    )
-    phases, serial = dissect(alone, serial_kernels(shared), turns)
-    return {"phases": phases, "phases_of": method, "serial_share": serial}
+    """Of a step on one thread, and as it would be divided for many."""
+    phases = dissect(Runner(method, with_own_system(structure), setup._replace(threads=1)), turns)
+    return {
+        "phases": phases,
+        "phases_of": method,
+        "serial_share": phases["Python"] + phases["OpenMM"],
+        "many_cores": estimate(method, structure, setup, turns),
+    }
 
 
 def compare(structure: Structure, names: list[str], setup: Setup, rounds: int) -> dict[str, Any]:
@@ -89,8 +96,9 @@ def compare(structure: Structure, names: list[str], setup: Setup, rounds: int) -
     if "sxlmd" in methods and "one-thread" in methods:
         speedup = ratio(race.nonbonded["one-thread"], race.nonbonded["sxlmd"])
         ratios["one-thread/sxlmd, nonbonded"] = speedup
-    system = {"name": structure.name, "atoms": len(structure.positions)}
+    system: dict[str, Any] = {"name": structure.name, "atoms": len(structure.positions)}
+    system["file"] = structure.system_name
     results: dict[str, Any] = {"system": system, "methods": methods, "ratios": ratios}
-    if dissected := next((name for name in ("langevin", "sxlmd") if name in methods), None):
+    if dissected := next((name for name in OURS[:3] if name in methods), None):
         results |= profile(dissected, structure, setup, max(1, rounds // 3))
     return results

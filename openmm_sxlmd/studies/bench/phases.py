@@ -1,4 +1,4 @@
-"""Where the time of our step goes, and how much of it more threads could not share."""
+"""Where the time of our step goes."""
 
 import time
 from collections import Counter, defaultdict
@@ -21,11 +21,10 @@ _PHASE_OF = {
     "near_pairs": "damped and scaled pairs",
     "preconditioner": "preconditioner",
     "vdw": "van der Waals pairs",
-    "splines": "spreading and gathering",
     "convolution": "transforms",
-    "search": "neighbor lists",
-    "groups": "neighbor lists",
-    "split_pairs": "neighbor lists",
+    "mesh": "spreading and gathering",
+    "neighbors": "neighbor lists",
+    "pair_lists": "neighbor lists",
     "valence": "valence terms and inner steps",
     "latent": "motion of the dipoles",
     "solvent": "implicit solvent",
@@ -65,21 +64,8 @@ def _on_each_program(runner: Runner, act: Callable[[Program], Any]) -> None:
         runner.simulation.step(_DISSECTED_STEPS)
 
 
-def serial_kernels(runner: Runner) -> set[Any]:
-    """Those that a runner with several threads does not divide among them."""
-    found: set[Any] = set()
-    run = Program.__call__
-
-    def note(program: Program) -> None:
-        found.update(call[0] for each in program._phases if each.parts == 1 for call in each.calls)
-        run(program)
-
-    _on_each_program(runner, note)
-    return found
-
-
-def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, float], float]:
-    """The shares of a one-thread runner's step, and that of Python, OpenMM and `serial` together.
+def dissect(runner: Runner, turns: int) -> dict[str, float]:
+    """The shares of a one-thread runner's step.
 
     A program's time is divided as in a few more steps, which run one kernel at a time. Python's
     share is what is left, and includes the timers.
@@ -96,12 +82,9 @@ def dissect(runner: Runner, serial: set[Any], turns: int) -> tuple[dict[str, flo
     shares = dict.fromkeys([*_PHASE_OF.values(), _REST, "Python"], 0.0)
     shares["OpenMM"] = seconds.pop("OpenMM") / total
     shares["Python"] = 1.0 - shares["OpenMM"] - sum(seconds.values()) / total
-    unshared = shares["Python"] + shares["OpenMM"]
     for program, spent in seconds.items():
         if not alone[program]:  # it has been replaced, as when a list outgrows its room
             shares[_REST] += spent / total
         for kernel, weight in alone[program].items():
-            share = spent / total * weight / alone[program].total()
-            shares[_phase_of(kernel)] += share
-            unshared += share * (kernel in serial)
-    return {name: share for name, share in shares.items() if share}, unshared
+            shares[_phase_of(kernel)] += spent / total * weight / alone[program].total()
+    return {name: share for name, share in shares.items() if share}

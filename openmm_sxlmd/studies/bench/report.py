@@ -46,7 +46,9 @@ def report_comparison(out: Path, results: dict[str, Any], setup: Setup) -> None:
     for name, share in phases.items():
         print(f"{name:34}{share:7.1%}")
     if phases:
-        print(f"{'Python, OpenMM and serial kernels':34}{results['serial_share']:7.1%}")
+        print(f"\nEstimated for more cores, over one:\n{'cores':>7}{'work':>7}{'gain':>7}  at most")
+    for row in results.get("many_cores", ()):
+        print("{cores:7}{work:7.2f}{estimate:7.1f}{bound:9.1f}".format(**row))
     memory = peak_memory_mb()
     if memory is not None:
         print(f"\nPeak memory of all these Contexts together: {memory:.0f} MB")

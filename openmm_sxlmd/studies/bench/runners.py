@@ -16,7 +16,7 @@ from ..heavy_hydrogens import repartition
 from ..structures import Structure
 from ..systems import study_settings
 
-OURS = ("langevin", "sxlmd", "one-thread")
+OURS = ("langevin", "stochastic", "sxlmd", "one-thread")
 SHORT_STEP_FS, PRODUCTION_STEP_FS = 0.5, 2.0
 TEMPERATURE, FRICTION = 298.0, 1.0  # K and 1/ps
 SCF_TOLERANCE = 1e-5  # D
@@ -34,7 +34,7 @@ class Setup(NamedTuple):
     hydrogen_mass: float | None = None
 
     def step_of(self, method: str) -> float:
-        long = method in ("langevin", "production", "stock-mts")
+        long = method in ("langevin", "stochastic", "production", "scf-mts", "stock-mts")
         usual = PRODUCTION_STEP_FS if long else SHORT_STEP_FS
         return (self.step_fs or usual) if method in OURS else usual
 
@@ -44,9 +44,14 @@ class NoFixedCharges(ValueError):
 
 
 class Runner:
-    """One method on one structure, on the CPU platform. It may change the structure's System."""
+    """One method on one structure, on the CPU platform. It may change the structure's System.
 
-    def __init__(self, method: str, structure: Structure, setup: Setup) -> None:
+    `kernel_threads` replaces the setup's threads for our kernels, and not for OpenMM.
+    """
+
+    def __init__(
+        self, method: str, structure: Structure, setup: Setup, kernel_threads: int | None = None
+    ) -> None:
         self.step_fs, self.convert_seconds = setup.step_of(method), None
         if method in ("yardstick", "production"):
             system = _fixed_charges(structure, constrained=method == "production")
@@ -54,9 +59,13 @@ class Runner:
             system = _amoeba(structure)
         if method in OURS and setup.hydrogen_mass is not None:
             repartition(system, setup.hydrogen_mass)
-        if method in (*OURS, "scf"):
-            threads, started = 1 if method == "one-thread" else setup.threads, time.perf_counter()
-            convertSystem(system, threads=threads, inPlace=True)
+        if method.endswith("-mts"):
+            for force in system.getForces():
+                force.setForceGroup(int(not type(force).__name__.startswith(_SLOW_FORCES)))
+        if method in (*OURS, "scf", "scf-mts"):
+            threads = 1 if method == "one-thread" else kernel_threads or setup.threads
+            started = time.perf_counter()
+            convertSystem(system, precision=structure.precision, threads=threads, inPlace=True)
             self.convert_seconds = time.perf_counter() - started
         self.integrator = _integrator(method, system, self.step_fs * unit.femtosecond)
         platform, properties = (
@@ -89,19 +98,21 @@ def with_own_system(structure: Structure) -> Structure:
 def _integrator(method: str, system: Any, step: Any) -> Any:
     if method == "production":
         return openmm.LangevinMiddleIntegrator(TEMPERATURE, FRICTION, step)
-    if method == "stock-mts":
-        for force in system.getForces():
-            force.setForceGroup(int(not type(force).__name__.startswith(_SLOW_FORCES)))
+    if method.endswith("-mts"):
         return openmm.MTSLangevinIntegrator(
             TEMPERATURE * unit.kelvin, FRICTION / unit.picosecond, step, [(0, 1), (1, 4)]
         )
     if method == "langevin":
         return SXLMDLangevinIntegrator(system, TEMPERATURE, FRICTION, step)
+    if method == "stochastic":
+        return SXLMDLangevinIntegrator(system, TEMPERATURE, FRICTION, step, method="stochastic")
     return SXLMDIntegrator(system, step) if method in OURS else openmm.VerletIntegrator(step)
 
 
 def _amoeba(structure: Structure) -> Any:
-    """With the defaults of `createSystem` in place of a study's, unless a key file set its own."""
+    """With the defaults of `createSystem` in place of a study's, unless the user set others."""
+    if structure.system_name is not None:
+        return structure.system
     system, box = structure.system, structure.topology.getPeriodicBoxVectors()
     study = study_settings(None if box is None else in_nm(box))
     for force in system.getForces():
