@@ -75,6 +75,7 @@ class Script(stateful.RuleBasedStateMachine):
         self.friction, self.groups = 1.0, -1
         self.context = self.context_with(self.new_integrator(self.case.system))
         self.context.setVelocities(cases.thermal(self.case))
+        self.run(55)  # by which all that can be kept is
 
     def new_integrator(self, system, kelvin=None):
         bath = () if self.kelvin is None else (kelvin or self.kelvin, self.friction)
@@ -102,7 +103,7 @@ class Script(stateful.RuleBasedStateMachine):
         self.context.applyConstraints(1e-7)
         self.context.applyVelocityConstraints(1e-7)
 
-    @rule(count=among([60, 1, 7]))
+    @rule(count=among([7, 1, 55]))
     def run(self, count):
         self.context.getIntegrator().step(count)
 

@@ -16,20 +16,15 @@ from openmm_sxlmd.latent.linear import Spectrum
 from openmm_sxlmd.latent.scheme import Conditions
 from openmm_sxlmd.plugin.conversion.vibrations import vibrations_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT
+from openmm_sxlmd.studies.drift.work import step_with_work
 
 HEAVY = {"hydrogenMass": 3 * unit.dalton}
 HELD = {"constraints": mm.app.HBonds}
 
 
-def heating_in(integrator, steps):
-    """The work of the dipoles' error over that many steps, in K/ns."""
-    driver = driver_of(integrator)
-    work = sum(integrator.step(1) or driver.outcome.sizes.work for _ in range(steps))
-    return (
-        1e3
-        * work
-        / (steps * driver.mover.motion.conditions.step * driver.run.y[0].size * GAS_CONSTANT)
-    )
+def in_kelvin_per_ns(work, context, steps):
+    capacity = 3 * context.getSystem().getNumParticles() * GAS_CONSTANT
+    return 1e3 * work / (steps * cases.plain(context.getIntegrator().getStepSize()) * capacity)
 
 
 @given(
@@ -62,29 +57,32 @@ def test_no_mode_of_the_dipoles_grows(step, phase, rate, high):
     ],
 )
 def test_water_neither_heats_nor_cools(step, masses, corrections, steps, heating, error):
-    """So small and short a run resolves about 5 K/ns. validation/defaults has the long ones.
+    """With the feedback held, since it steers the gauge that this reads.
 
-    At 2 fs this hot box cools by 10 K/ns, give or take 2 by seed, while the correction adapts.
+    So small and short a run resolves about 5 K/ns. validation/defaults has the long ones.
     """
     case = cases.water(**masses)
     context, integrator = running(case, step, precision="mixed")
+    integrator._hold_feedback()
     integrator.step(100)
     assert driver_of(integrator).mover.motion.scheme.corrections == corrections
-    assert abs(heating_in(integrator, steps)) < heating
+    work = sum(integrator.step(1) or integrator._last_work() for _ in range(steps))
+    assert not integrator._feedback() or abs(integrator._feedback()) < 0.05
+    assert abs(in_kelvin_per_ns(work, context, steps)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
 
 
 def test_the_correction_pays_back_what_the_dipoles_have_taken():
-    """A debt of 0.1 K lengthens it by 2%, which heats water by about 20 K/ns."""
+    """A debt of 0.1 K lengthens it by 2%, which heats water by about 20 K/ns.
+
+    The work is that of the true error of the forces, which the feedback does not see.
+    """
     rates = []
     for surplus in (-0.1 * GAS_CONSTANT, 0.1 * GAS_CONSTANT):
-        _context, integrator = running(cases.water(), 2 * FS, precision="mixed")
+        context, integrator = running(cases.water(), 2 * FS, precision="mixed")
         integrator.step(100)
-        run = driver_of(integrator).run
-        run.surplus = driver_of(integrator).ahead.run.surplus = surplus
-        rates.append(heating_in(integrator, 500))
-        gained = (driver_of(integrator).run.surplus - surplus) / GAS_CONSTANT
-        assert gained == pytest.approx(1e-3 * rates[-1], abs=0.004)
+        driver_of(integrator).run.surplus = driver_of(integrator).ahead.run.surplus = surplus
+        rates.append(in_kelvin_per_ns(step_with_work(context, 500)[0], context, 500))
     assert 25 < rates[0] - rates[1] < 75
 
 

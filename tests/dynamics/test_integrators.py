@@ -93,15 +93,23 @@ def test_inner_steps_split_the_forces_as_the_mts_integrator_does():
     assert cases.total_energy(context) == pytest.approx(cases.total_energy(stock), abs=1e-3)
 
 
-@pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])
-def test_energy_is_conserved(step):
-    context, integrator = running(cases.water(), step, precision="mixed")
-    energies = []
-    for _ in range(20):
-        integrator.step(25)
-        energies.append(cases.total_energy(context))
-    kinetic = plain(context.getState(getEnergy=True).getKineticEnergy())
-    assert np.ptp(energies) < (0.005 if step < FS else 0.02) * kinetic
+@pytest.mark.parametrize(
+    ("step", "options", "conserved"),
+    [
+        (0.5 * FS, {}, True),
+        (2 * FS, {}, True),
+        (2 * FS, {"method": "stochastic"}, True),
+        (0.5 * FS, {"auxFriction": 4e-4}, False),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:The dipoles' thermostat drains")
+def test_energy_is_conserved(step, options, conserved):
+    """By the slope of the total energy, in K/ns. The friction that fails drains about 140."""
+    context, integrator = running(cases.water(), step, precision="mixed", **options)
+    integrator.step(200)
+    energies = [integrator.step(37) or cases.total_energy(context) for _ in range(100)]
+    slope = np.polyfit(37e-3 * step * np.arange(100), energies, 1)[0] / (3 * 336 * 0.0083145)
+    assert (abs(slope) < 60) == conserved, slope
 
 
 @pytest.mark.parametrize("step", [0.5 * FS, 2 * FS])

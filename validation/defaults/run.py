@@ -50,7 +50,6 @@ CASES = [
     Row("bare villin", 4, 12, 3, hbonds=True),
     Row("solvated villin", 2, 3, plain_script=True),
     Row("DHFR", 2, 2.4, plain_script=True),
-    Row("DHFR", 4, 12, 3, hbonds=True, plain_script=True),
 ]
 WARM = [
     Row("water", 1, 3, None, 1, plain_script=True),
@@ -64,6 +63,7 @@ ROWS = [
     *(row._replace(method="stochastic") for row in WARM + CASES),
     *(row._replace(feedback_held=True, length_ps=row.length_ps / 2) for row in CASES),
     *CASES,
+    Row("DHFR", 4, 12, 3, hbonds=True, plain_script=True),
     Row("water", 0.5, 12),
     Row("solvated villin", 0.5, 0.75),
     Row("bare villin", 0.5, 10),

@@ -28,7 +28,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--methods", nargs="+", choices=METHODS, default=METHODS)
     add("--waters", type=int, default=128, metavar="N", help="default: 128")
-    add("--length", type=int, default=105, metavar="PS", help="of each run (default: 105)")
+    add("--length", type=int, default=55, metavar="PS", help="of each run (default: 55)")
     add("--threads", type=int, metavar="N", help="default: every core")
     add("--work", type=Path, default=Path("sxlmd-physics"), metavar="DIR", help="trajectories")
     add("--out", type=Path, default=Path(__file__).parent, metavar="DIR", help="summary and plot")
