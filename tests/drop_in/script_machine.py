@@ -46,7 +46,7 @@ def new_case():
     case = cases.water(mutualInducedTargetEpsilon=1e-5)
     case.multipoles.setPMEParameters(0, 0, 0, 0)
     case.multipoles.setForceGroup(MULTIPOLES)
-    spring, charges = mm.CustomExternalForce("200*sin(x)"), mm.NonbondedForce()
+    spring, charges = mm.CustomExternalForce("3*sin(8.4*x)"), mm.NonbondedForce()
     charges.setNonbondedMethod(charges.PME)
     charges.setCutoffDistance(0.5)
     for atom in range(case.system.getNumParticles()):
