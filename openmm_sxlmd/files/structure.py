@@ -38,10 +38,10 @@ def read_structure(
     force field and `create_tinker_system` one of Tinker's, with `defaults` wherever that is silent.
     """
     source = topology_file or path
-    parsed = _parse(source, 0 if topology_file else frame)
-    positions, box = _geometry(parsed)
+    parsed = parse_structure(source, 0 if topology_file else frame)
+    positions, box = geometry_of(parsed)
     if topology_file:
-        positions, own_box = _frame(path, frame, len(positions))
+        positions, own_box = frame_in(path, frame, len(positions))
         box = box if own_box is None else own_box
     if isinstance(parsed, Atoms):
         files: Sequence[str | Path] = force_fields
@@ -79,7 +79,7 @@ def _check_hydrogens(atoms: Atoms, field: ForceField) -> None:
         )
 
 
-def _parse(path: str | Path, frame: int) -> Named | Atoms:
+def parse_structure(path: str | Path, frame: int) -> Named | Atoms:
     text = with_plain_spaces(read_text(path))
     if is_mmcif(text):
         return read_mmcif(path, text, frame)
@@ -97,7 +97,7 @@ def _parse(path: str | Path, frame: int) -> Named | Atoms:
     )
 
 
-def _geometry(parsed: Named | Atoms) -> tuple[Array, Array | None]:
+def geometry_of(parsed: Named | Atoms) -> tuple[Array, Array | None]:
     if isinstance(parsed, Atoms):
         return parsed.positions, parsed.box
     vectors = parsed[0].getPeriodicBoxVectors()
@@ -106,10 +106,10 @@ def _geometry(parsed: Named | Atoms) -> tuple[Array, Array | None]:
     return parsed[1], in_nm(vectors) if boxed else None
 
 
-def _frame(path: str | Path, frame: int, atoms: int) -> tuple[Array, Array | None]:
+def frame_in(path: str | Path, frame: int, atoms: int) -> tuple[Array, Array | None]:
     if is_trajectory(path):
         return read_frame(path, frame, atoms)
-    positions, box = _geometry(_parse(path, frame))
+    positions, box = geometry_of(parse_structure(path, frame))
     if len(positions) != atoms:
         raise InputError(path, f"frame {frame} does not have the {atoms} atoms of --topology")
     return positions, box

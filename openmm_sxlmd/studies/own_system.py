@@ -9,7 +9,7 @@ import openmm
 from openmm import app
 
 from ..files.cell import in_nm, whole_molecules
-from ..files.structure import _frame, _geometry, _parse
+from ..files.structure import frame_in, geometry_of, parse_structure
 from ..files.text import InputError, decode, printable, read_text
 from ..files.tinker.xyz import Atoms
 from ..latent.model import Array
@@ -117,8 +117,8 @@ def place_atoms(
     The System says whether there is a box. The frame's own box, if it has one, belongs to its
     positions, so it becomes the System's default.
     """
-    parsed = _parse(topology_file or path, 0 if topology_file else frame)
-    positions, box = _geometry(parsed)
+    parsed = parse_structure(topology_file or path, 0 if topology_file else frame)
+    positions, box = geometry_of(parsed)
     if len(positions) != system.getNumParticles():
         raise InputError(
             topology_file or path,
@@ -127,7 +127,7 @@ def place_atoms(
             "Give the structure that the System was made from",
         )
     if topology_file:
-        positions, own_box = _frame(path, frame, len(positions))
+        positions, own_box = frame_in(path, frame, len(positions))
         box = box if own_box is None else own_box
     topology = _nameless(len(positions)) if isinstance(parsed, Atoms) else parsed[0]
     multipoles = multipole_force_of(system)
