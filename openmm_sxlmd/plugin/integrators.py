@@ -223,6 +223,16 @@ class _Integrator(mm.CustomIntegrator):
         x = run.used
         return unit.Quantity(x.sum(axis=0), DIPOLE_UNIT) if part.molecular else np.array(x)
 
+    def getBoxDipole(self) -> unit.Quantity:
+        """The total dipole as the last step began, from the moving dipoles and with no SCF.
+
+        It is the sum of charge times unwrapped position, and of the permanent and induced dipoles.
+        """
+        run, part = self._require_step()
+        if not part.molecular:
+            raise ValueError("A latent model has no box dipole. getInducedDipoles() gives its x.")
+        return unit.Quantity(part.box_dipole(run.past_positions(1), run.used), DIPOLE_UNIT)
+
     def getAuxTemperature(self) -> unit.Quantity:
         """The instantaneous kinetic temperature of the dipoles; zero before the first step."""
         if (last := self._last_step()) is None:
@@ -259,14 +269,15 @@ class SXLMDIntegrator(_Integrator):
         Up to 2 fs, or 3 fs with heavy hydrogens (`hydrogenMass=3*amu` in `createSystem`), or 4 fs
         if those are also constrained (`constraints=HBonds`).
     method
-        "filtered" or "stochastic". The second is the paper's recommended setting, with
-        energyForm="iel" and, up to 0.5 fs, a friction of 1e-5 alone. The options below override it.
+        "filtered" or "stochastic". Up to 0.5 fs the second is the paper's recommended setting, with
+        energyForm="iel" and a friction of 1e-5 alone. At longer steps a preconditioner takes the
+        place of alpha, as in `latent/langevin.py`, unless an option of the dipoles is set.
     precision
         "mixed" (the default) or "double", as in `convertSystem`.
     threads
         By default OPENMM_CPU_THREADS, or else the cores that the process may use.
     energyForm
-        "plain" takes the forces at x. "iel" takes them at x + alpha rho, for three more passes.
+        "plain" takes the forces at x. "iel" improves x twice first, for two more passes.
     auxFriction
         Dimensionless. By default 1e-5 without corrections, aided by Niklasson's dissipation
         whenever it cannot keep the dipoles accurate.

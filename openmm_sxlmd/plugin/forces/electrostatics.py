@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...amoeba.multipoles.box_dipole import BoxDipole
 from ...amoeba.multipoles.sites import COULOMB
 from ...amoeba.multipoles.surface import MultipoleParameters
 from ...amoeba.neighbors.neighbor_list import NeighborList
@@ -79,6 +80,11 @@ class Electrostatics(Latent):
     def surface(self) -> Polarization:
         return self._new_surface(self.parameters, self.variant)
 
+    @cached_property
+    def box_dipole(self) -> BoxDipole:
+        now = self.surface.parameters  # whose multipoles a lambda scales in place
+        return BoxDipole(now.frames, now.multipoles, self.surface.threads)
+
     def probe(self, request: Request, more: Array | float = 0.0, applied: bool = False) -> Any:
         """With `more` multipoles, and all atoms polarizable: only those are given a field."""
         now = self.surface.parameters
@@ -144,8 +150,7 @@ class Electrostatics(Latent):
             )
         found, x = dict[str, float](), self.solution(request) if names else np.zeros(0)
         if FIELD[0] in names:
-            charges, surface = self.surface.parameters.multipoles[:, 0], self.surface
-            dipole = charges @ request.positions + (surface.permanent_dipoles() + x[0]).sum(axis=0)
+            dipole = self.box_dipole(request.positions, x[:1])
             found |= zip(FIELD, (-dipole).tolist(), strict=True)
         return found | ({LAMBDA: self._lambda_slope(request, x)} if LAMBDA in names else {})
 
