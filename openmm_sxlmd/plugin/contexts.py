@@ -26,7 +26,7 @@ from .private_system import PrivateSystem
 from .stepping import released
 from .stepping.program import SETTINGS, all_within, current_integrator, values_in
 from .stepping.signals import signals_deferred
-from .stepping.steppers import attach_steppers, stepper_of, steppers_of
+from .stepping.steppers import attach_steppers, save_runs, stepper_of, steppers_of
 from .stepping.stream import CARRIERS
 
 Stock = Callable[..., Any]
@@ -115,6 +115,7 @@ def _get_system(stock: Stock, self: Any) -> Any:
 
 
 def _rebuild(context: Any, engine: Engine, preserve: bool) -> None:
+    save_runs(context)
     forces = engine.forces_for_context(PARAMETERS)
     former = context._sxlmd_private.follow(system_of(context), forces), engine_of(context)
     context._sxlmd_engine = engine  # from here on OpenMM may refer to its forces

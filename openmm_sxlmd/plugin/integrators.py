@@ -29,7 +29,7 @@ from .stepping.released import upgrade_integrator
 from .stepping.run_state import RunState
 from .stepping.splitting import Splitting
 from .stepping.step import Stepper
-from .stepping.steppers import stepper_of
+from .stepping.steppers import save_runs, stepper_of
 from .stepping.storage import OTHER_SYSTEM, add_storage
 from .units import DIPOLE_UNIT, GAS_CONSTANT, number, whole
 
@@ -83,6 +83,8 @@ _rebuild.__module__ = "openmm_sxlmd.integrator"
 def _with_our_class(stock: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
     for given in (*arguments, *keywords.values()):
         refresh_mark(given)
+        if isinstance(given, mm.Integrator) and (engine := engine_stepped_by(given)):
+            save_runs(engine.context)
     copied = stock(*arguments, **keywords)
     refresh_mark(copied)
     upgrade_integrator(copied)

@@ -14,7 +14,7 @@ from .openmm_internals import (
     wraps,
 )
 from .stepping import released
-from .stepping.steppers import stepper_of, steppers_of
+from .stepping.steppers import save_runs, stepper_of, steppers_of
 from .stepping.stream import CARRIERS
 
 
@@ -23,6 +23,7 @@ def _loading(context: Any, with_parameters: bool) -> Iterator[None]:
     if (engine := engine_of(context)) is None:
         yield
         return
+    save_runs(context)  # a state may leave the variables as they are
     if with_parameters:
         context.setParameter(released.LOOP, 0.0)
     try:
@@ -45,6 +46,7 @@ def _carry_stream(context: Any) -> bool:
 @wraps("save checkpoint")
 def _save_checkpoint(stock: Stock, self: Any) -> Any:
     _carry_stream(self)
+    save_runs(self)
     return stock(self)
 
 

@@ -237,6 +237,7 @@ WRAPS = {
             "XmlSerializer.clone",
             "XmlSerializer.deserialize",
             "XmlSerializer.deserializeSystem",
+            "XmlSerializer.serialize",
             "XmlSerializer.serializeSystem",
         ),
         "a copy of our integrator would lack setTemperature, and one of a System its tail setting",

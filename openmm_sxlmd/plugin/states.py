@@ -1,5 +1,6 @@
 """What `getState` adds to OpenMM's answer."""
 
+import inspect
 from collections.abc import Set
 from typing import Any
 
@@ -8,9 +9,10 @@ import openmm as mm
 from .contexts import Stock, as_openmm_errors, evaluating
 from .forces.engine import engine_of
 from .openmm_internals import wraps
+from .stepping.steppers import save_runs
 from .velocities import shift_kinetic_energy
 
-_ENERGY = ("energy", "getEnergy")  # the fourth and the thirteenth argument; the ninth is `groups`
+_NAMES = list(inspect.signature(mm.Context.getState).parameters)[1:]
 
 
 @wraps("get state")
@@ -18,12 +20,15 @@ def _get_state(stock: Stock, self: Any, *arguments: Any, **keywords: Any) -> Any
     if (engine := engine_of(self)) is None:
         return stock(self, *arguments, **keywords)
     with evaluating(engine):
-        energy = any(arguments[3:4] + arguments[12:13]) or any(map(keywords.get, _ENERGY))
+        asked = dict(zip(_NAMES, arguments, strict=False)) | keywords
+        if asked.get("integratorParameters") or asked.get("getIntegratorParameters"):
+            save_runs(self)
+        energy = asked.get("energy") or asked.get("getEnergy")
         if energy and engine.caller.answer is None:  # not within a step or a minimization
             shift_kinetic_energy(self, engine)
         state = stock(self, *arguments, **keywords)
         if state.getDataTypes() & mm.State.ParameterDerivatives:
-            groups = arguments[8] if arguments[8:] else keywords.get("groups", -1)
+            groups = asked.get("groups", -1)
             mask = sum(1 << group for group in groups) if isinstance(groups, Set) else int(groups)
             with as_openmm_errors():
                 request = engine.here()._replace(groups=mask, valence=False, slopes=True)

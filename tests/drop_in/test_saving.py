@@ -246,3 +246,13 @@ def test_the_steps_keep_a_mesh_that_the_script_has_set():
     _context, integrator = running(cases.water(grid=(36, 36, 36)), precision="mixed")
     integrator.step(1)
     assert not any(cases.driver_of(integrator).run.mesh_sizes)
+
+
+@pytest.mark.parametrize("copier", [*COPIERS, mm.XmlSerializer.clone])
+def test_a_copy_of_an_integrator_in_mid_run_has_its_dipoles(copier):
+    case = cases.droplet()
+    context, integrator = running(case)
+    integrator.step(9)
+    copied = copier(integrator)
+    _other = cases.context_of(context.getSystem(), case.positions, copied)
+    assert np.array_equal(plain(copied.getInducedDipoles()), plain(integrator.getInducedDipoles()))

@@ -8,6 +8,7 @@ stands for, which `Splitting` spells out.
 import math
 from collections.abc import Iterator, Sized
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import openmm as mm
@@ -46,8 +47,8 @@ class Stepper:
     """One of our integrators within one Context.
 
     The dipoles of `run` belong to the positions that the last step began at. The integrator's
-    per-DOF variables get it after each call, so that checkpoints and states hold it, and are read
-    only after one of those was loaded.
+    per-DOF variables get it before a checkpoint, a state or a copy takes them, and are read only
+    after one of those was loaded.
     """
 
     plan: Plan
@@ -86,23 +87,27 @@ class Stepper:
             part.tune(self.engine.context.getParameters())
             run = RunState.blank(len(self.engine.masses), part.shape, part.tuning)
             run.load(self._storage)
-            self._run, self.mover = run, Mover(run, self.settings.options, self.engine)
+            self._run = self._saved = run
+            self.mover = Mover(run, self.settings.options, self.engine)
         return self._run
 
+    def save(self) -> None:
+        if (run := self._run) is not None and run is not (before := self._saved):
+            shifted = run.box.tobytes() != before.box.tobytes()  # a barostat moves all of x
+            run.save(self._storage, HISTORY if shifted else run.step - before.step, before.anchors)
+            self._saved = run
+
     def start_afresh(self) -> None:
-        if (run := self.run).age:
-            run.age, self.ahead = 0, None
-            run.save(self._storage, 0, run.anchors)
+        if self.run.age:
+            self._run, self.ahead = replace(self.run, age=0), None
 
     def take_steps(self, steps: int, parameters: ContextParameters, signals: Sized) -> int:
         """Take `steps` steps, or fewer if a signal arrives, and return how many."""
-        taken, before = 0, self.run
+        taken = 0
         with self.in_charge(parameters):
             while taken < steps and not (taken and signals):
                 self._step()
                 taken += 1
-        shifted = before.box.tobytes() != self.run.box.tobytes()  # a barostat moves all of x
-        self.run.save(self._storage, HISTORY if shifted else taken, before.anchors)
         return taken
 
     def _step(self) -> None:

@@ -28,6 +28,12 @@ def steppers_of(context: Any) -> list[Stepper]:
     return list(getattr(context, "_sxlmd_steppers", {}).values())
 
 
+def save_runs(context: Any) -> None:
+    """Bring the integrators' variables up to date. Doing so at every step would slow short ones."""
+    for stepper in steppers_of(context):
+        stepper.save()
+
+
 def stepper_of(context: Any, integrator: Any = None) -> Stepper | None:
     """That of the Context's integrator, or of one inside it, if it is ours."""
     if not (steppers := getattr(context, "_sxlmd_steppers", None)):
