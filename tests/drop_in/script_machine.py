@@ -9,6 +9,7 @@ import copy
 import json
 import sys
 import time
+import traceback
 from collections import Counter
 from pathlib import Path
 
@@ -35,7 +36,7 @@ ROUNDING, PER_PERCENT = 0.05, 5.0
 among = st.sampled_from
 steps, temperatures = among([2 * FS, 0.5 * FS, FS]), among([None, 300.0, 100.0])
 methods = among(["filtered", "stochastic"])
-DONE = Counter()
+DONE = Counter(failed=0)
 
 
 def rms(vectors):
@@ -72,7 +73,7 @@ class Script(stateful.RuleBasedStateMachine):
     def begin(self, step, kelvin, method, compound):
         self.case, self.saved, self.handles, self.unchecked = new_case(), [], [], 0
         self.step, self.kelvin, self.method, self.compound = step, kelvin, method, compound
-        self.friction, self.groups = 1.0, -1
+        self.friction, self.groups, self.unpolarized = 1.0, -1, False
         self.context = self.context_with(self.new_integrator(self.case.system))
         self.context.setVelocities(cases.thermal(self.case))
         self.run(55)  # by which all that can be kept is
@@ -137,10 +138,20 @@ class Script(stateful.RuleBasedStateMachine):
     def set_field(self, value):
         self.context.setParameter("electric_field_z", value)
 
-    @rule(left_out=among([(RESTRAINT, RECIPROCAL), (), (RESTRAINT,), (RECIPROCAL,), (MULTIPOLES,)]))
+    @rule(left_out=among([(RESTRAINT, RECIPROCAL), (), (RESTRAINT,), (RECIPROCAL,)]))
     def set_groups(self, left_out):
         self.groups = -1 - sum(1 << group for group in left_out)
         self.ours.setIntegrationForceGroups(self.groups)
+
+    @precondition(lambda self: not self.unpolarized)
+    @rule()
+    def take_a_step_without_the_multipoles(self):
+        """Only once: each time rings the bonds, and a few times leave any dipoles 1% off."""
+        groups, self.unpolarized = self.groups, True
+        self.set_groups([MULTIPOLES])
+        self.the_next_step_is_that_of_a_new_context()
+        self.groups = groups
+        self.ours.setIntegrationForceGroups(groups)
 
     @rule(group=among([0, MULTIPOLES]))
     def regroup(self, group):
@@ -305,6 +316,11 @@ def run_scripts(count, actions, seed):
 if __name__ == "__main__":
     minutes, first = float(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 1
     while time.process_time() < 60 * minutes:
-        run_scripts(8, 30, first + DONE["seeds"])
+        try:
+            run_scripts(8, 30, first + DONE["seeds"])
+        except Exception:
+            traceback.print_exc()
+            DONE["failed"] += 1
         DONE["seeds"] += 1
         print(json.dumps(dict(DONE) | {"minutes": round(time.process_time() / 60, 1)}), flush=True)
+    sys.exit(DONE["failed"] > 0)
