@@ -1,6 +1,5 @@
 """A benchmark's table, files and plots."""
 
-import json
 import platform
 import re
 from importlib.metadata import version
@@ -12,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ... import __version__
 from ...simd.jit import WIDTH
-from ..output import plain_label, write_csv, write_json, write_png
+from ..output import plain_label, read_json, write_csv, write_json, write_png
 from .runners import Setup
 from .scaling import peak_memory_mb
 
@@ -23,7 +22,7 @@ def check_folder(out: Path) -> None:
     """An earlier benchmark may be replaced, but not another study's summary."""
     summary = out / "summary.json"
     try:
-        if not summary.exists() or json.loads(summary.read_bytes())["study"] == "bench":
+        if not summary.exists() or read_json(summary)["study"] == "bench":
             return
     except (ValueError, KeyError, TypeError):
         pass

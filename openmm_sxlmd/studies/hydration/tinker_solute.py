@@ -12,6 +12,7 @@ from ...files.tinker.force_field import ForceField
 from ...files.tinker.keywords import BOX
 from ...files.tinker.lines import split_lines
 from ...files.tinker.system import TinkerSystem
+from ...files.tinker.topology import molecule_numbers
 from ...files.tinker.xyz import Atoms, read_xyz
 from ...latent.model import Array
 from ...plugin.tinker import perturbed_system
@@ -62,7 +63,7 @@ def tinker_solute(xyz: str, files: Sequence[str]) -> Solute:
         raise line.error("has no place in a hydration free energy. Remove the line")
     sources = ", ".join(printable(Path(path).name) for path in field.paths)
     build, water = with_water(atoms._replace(positions=positions), field)
-    if build(positions[:0], None).topology.getNumChains() > 1:
+    if molecule_numbers(atoms).any():
         raise InputError(xyz, "there is more than one molecule. Give the solute alone")
     heavy_atoms = sum(field.types[name].atomic_number > 1 for name in atoms.types)
     name, parameters = printable(Path(xyz).name), f"{sources} ({water})"
