@@ -216,12 +216,14 @@ def test_the_manual_gives_the_kept_rows_of_the_papers_table():
     manual = (root / "docs/accuracy.md").read_text(encoding="utf-8")
     for name, run in runs.items():
         assert run.times[-1] == 100.0
-        assert f"`{name}` | {linregress(run.times, run.energy).slope:+.4f} ±" in manual
+        replicas = run.figures["replica_drifts_kcal_mol_ps"]
+        assert linregress(run.times, run.energy).slope == pytest.approx(replicas[0], abs=5e-5)
+        assert f"`{name}` | {np.mean(replicas):+.4f} ±" in manual
 
 
 def test_the_papers_table_judges_only_runs_of_the_papers_length(tmp_path, capsys):
     script = runpy.run_path(str(Path(__file__).parents[2] / "validation/drift/paper_table.py"))
-    drifts = {"xlmd-iel": -0.0046, "sxlmd-1e-6-iel": -0.0073, "sxlmd-1e-5-iel": -0.0084}
+    drifts = {"xlmd-iel": -0.0046, "sxlmd-1e-6-iel": -0.0073, "stochastic": -0.0084}
     lengths = dict(zip(drifts, (1001, 1001, 601), strict=True))
     runs = {name: [run_with(drifts[name], 0.0, times=TIMES[: lengths[name]])] for name in drifts}
     samples = runs["xlmd-iel"][0].samples
@@ -231,7 +233,7 @@ def test_the_papers_table_judges_only_runs_of_the_papers_length(tmp_path, capsys
     script["main"]([str(tmp_path), "--figure", str(tmp_path / "paper.png")])
     printed = capsys.readouterr().out
     assert "xlmd-iel started afresh before 30 ps" in printed
-    assert "-5-iel started afresh" not in printed
+    assert "stochastic started afresh" not in printed
     rows = [line.split(" | ") for line in printed.splitlines()[2:5]]
     assert [float(row[2].split()[0]) for row in rows] == list(drifts.values())
     assert [row[4] for row in rows] == ["yes", "no", "too short"]

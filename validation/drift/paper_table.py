@@ -20,7 +20,7 @@ SYSTEM = "512 AMOEBA14 waters"
 ROWS = {
     "xlmd-iel": ("XLMD", "tab:red"),
     "sxlmd-1e-6-iel": ("Stochastic XLMD, gamma 1e-6", "tab:gray"),
-    "sxlmd-1e-5-iel": ("Stochastic XLMD, gamma 1e-5", "goldenrod"),
+    "stochastic": ("Stochastic XLMD, gamma 1e-5", "goldenrod"),
     "nose-hoover-iel": ("Nose-Hoover", "tab:blue"),
 }
 
