@@ -51,7 +51,6 @@ CASES = [
     Row("solvated villin", 2, 3, plain_script=True),
     Row("DHFR", 2, 2.4, plain_script=True),
 ]
-LONG_PROTEIN = Row("DHFR", 4, 12, 3, hbonds=True, plain_script=True)
 WARM = [
     Row("water", 1, 3, None, 1, plain_script=True),
     Row("water", 2, 6, None, 1, plain_script=True),
@@ -61,10 +60,10 @@ WARM = [
     Row("implicit villin", 2, 4, None, 1),
 ]
 ROWS = [
-    *(row._replace(method="stochastic") for row in [*WARM, *CASES, LONG_PROTEIN]),
+    *(row._replace(method="stochastic") for row in WARM + CASES),
     *(row._replace(feedback_held=True, length_ps=row.length_ps / 2) for row in CASES),
     *CASES,
-    LONG_PROTEIN,
+    Row("DHFR", 4, 12, 3, hbonds=True, plain_script=True),
     Row("water", 0.5, 12),
     Row("solvated villin", 0.5, 0.75),
     Row("bare villin", 0.5, 10),

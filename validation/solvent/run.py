@@ -20,7 +20,6 @@ import openmm
 from openmm import app
 
 import openmm_sxlmd as sx
-from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT, plain
 from openmm_sxlmd.simd.team import usable_threads
 from openmm_sxlmd.studies.bench.comparison import ratio
@@ -157,26 +156,23 @@ def accuracy(length: float) -> dict[str, Any]:
     context = context_of(system, integrator, start.getPositions())
     context.setVelocities(start.getVelocities())
     integrator.step(100)
-    driver, work, samples, errors = stepper_of(context), 0.0, [], []
+    samples, errors = [], []
     for sample in range(round(length / (STEP * STEPS_A_SAMPLE))):
-        for _ in range(STEPS_A_SAMPLE):
-            integrator.step(1)
-            work += driver.outcome.sizes.work
+        integrator.step(STEPS_A_SAMPLE)
         state = context.getState(energy=True)
-        samples.append((plain(state.getPotentialEnergy()), plain(state.getKineticEnergy()), work))
+        samples.append((plain(state.getPotentialEnergy()), plain(state.getKineticEnergy())))
         if sample % SAMPLES_AN_ERROR == 0:
             errors.append(100.0 * integrator.getDipoleError())
     capacity = 3 * system.getNumParticles() * GAS_CONSTANT
-    potential, kinetic, works = np.array(samples).T / capacity
+    potential, kinetic = np.array(samples).T / capacity
     nanoseconds = 1e-3 * STEP * STEPS_A_SAMPLE * np.arange(len(samples))
     results = {
         "length_ps": length,
         "temperature_K": 2.0 * float(kinetic.mean()),
         "dipole_error_percent": {"mean": float(np.mean(errors)), "largest": max(errors)},
     }
-    for name, series in (("work", works), ("total_energy", potential + kinetic)):
-        trend = fit_trend(nanoseconds, series)
-        results[name] = {"K_per_ns": trend.slope, "uncertainty": trend.uncertainty}
+    trend = fit_trend(nanoseconds, potential + kinetic)
+    results["total_energy"] = {"K_per_ns": trend.slope, "uncertainty": trend.uncertainty}
     return results
 
 

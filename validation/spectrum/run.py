@@ -74,7 +74,9 @@ def slowdown(integrator, act, steps=20, turns=10):
 def cost():
     _context, integrator = running(sx.amoeba14WaterBox(), STEP)
     integrator.getBoxDipole()
-    found = {"box dipole, 1536 atoms, 0.5 fs": slowdown(integrator, integrator.getBoxDipole, 50)}
+    found = {
+        "box dipole, 1536 atoms, 0.5 fs": slowdown(integrator, integrator.getBoxDipole, 50, 60)
+    }
     box = app.Modeller(app.Topology(), [])
     box.addSolvent(app.ForceField("tip3p.xml"), boxSize=openmm.Vec3(3.02, 3.02, 3.02))
     for step in (0.002, STEP):
