@@ -26,13 +26,12 @@ from hypothesis.stateful import initialize, invariant, precondition, rule
 
 import openmm_sxlmd as sx
 from openmm_sxlmd.plugin.forces.engine import engine_of
-from openmm_sxlmd.plugin.stepping.accuracy import measure_accuracy
+from openmm_sxlmd.plugin.stepping.accuracy import force_error, measure_accuracy
 from openmm_sxlmd.plugin.stepping.steppers import stepper_of
 from openmm_sxlmd.plugin.units import masses_of
 
 RESTRAINT, RECIPROCAL, MULTIPOLES = 1, 2, 3  # force groups
-# In kJ/mol/nm, RMS: what rounding leaves, and what dipoles that are 1% off do to the forces.
-ROUNDING, PER_PERCENT = 0.05, 5.0
+ROUNDING = 0.05  # kJ/mol/nm, RMS
 among = st.sampled_from
 steps, temperatures = among([2 * FS, 0.5 * FS, FS]), among([None, 300.0, 100.0])
 methods = among(["filtered", "stochastic"])
@@ -288,7 +287,8 @@ class Script(stateful.RuleBasedStateMachine):
         assert not polarized or rms(kept - exact) <= 3 * rms(coarse - exact)
         allowed = ROUNDING + 3 * rms(coarse - exact)
         impulse = masses * (velocities_of(self.context) - velocities_of(new))
-        assert rms(impulse) / self.step < allowed + PER_PERCENT * 100 * error
+        by_dipoles = max((rms(force_error(run, used.engine.latent)) for run in kicks), default=0)
+        assert rms(impulse) / self.step < allowed + by_dipoles
         if fresh.plan.splitting.inner_steps == 1 and not (
             self.kelvin or self.case.system.getNumConstraints()
         ):  # a plain leapfrog, which shows what even a new Context would leave out
