@@ -13,6 +13,7 @@ from openmm import unit
 
 from openmm_sxlmd.latent.defaults import default_scheme
 from openmm_sxlmd.latent.linear import Spectrum
+from openmm_sxlmd.latent.preconditioned import LENGTH
 from openmm_sxlmd.latent.scheme import Conditions
 from openmm_sxlmd.plugin.conversion.vibrations import vibrations_of
 from openmm_sxlmd.plugin.units import GAS_CONSTANT
@@ -67,7 +68,7 @@ def test_water_neither_heats_nor_cools(step, masses, corrections, steps, heating
     integrator.step(100)
     assert driver_of(integrator).mover.motion.scheme.corrections == corrections
     work = sum(integrator.step(1) or integrator._last_work() for _ in range(steps))
-    assert not integrator._feedback() or abs(integrator._feedback()) < 0.05
+    assert driver_of(integrator).mover.motion._numbers[LENGTH] == 1
     assert abs(in_kelvin_per_ns(work, context, steps)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
 

@@ -15,7 +15,7 @@ from openmm_sxlmd.studies.toy import summary as toy_summary
 
 KIND = Kind("drift", 1, Sample, carry_over=lambda stored, wanted: None)
 STUDY = {"system": {"sha256": "abc"}, "settings": {"length_ps": 10.0}, "seeds": [7]}
-PROGRESS = Segment([Sample(0.0, -1 / 3, 2.0, None, None, None)], "<State/>")
+PROGRESS = Segment([Sample(0.0, -1 / 3, 2.0, None, None, None, feedback=None)], "<State/>")
 
 
 def contents(folder):
