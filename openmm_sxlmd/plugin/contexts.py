@@ -66,9 +66,18 @@ def evaluating(engine: Engine) -> Iterator[dict[int, Any]]:
             raise
 
 
-def _new_engine(system: Any) -> Engine:
+def settle_kicks(context: Any) -> None:
+    for stepper in steppers_of(context):
+        if stepper.owes_kick:
+            with signals_deferred(), as_openmm_errors():
+                stepper.give_owed_kick()
+        stepper.end_ramp()
+
+
+def _new_engine(system: Any, integrator: Any) -> Engine:
     with as_openmm_errors():
         engine = engine_for(system)
+    _refuse_derivatives(integrator, engine.tuned_parameters())
     link_to_origin(engine, system)
     return engine
 
@@ -98,8 +107,7 @@ def _make_context(stock: Stock, self: Any, *arguments: Any) -> None:
         return
     system, integrator, *rest = arguments
     released.upgrade_integrator(integrator)  # in case it was loaded before this package was
-    engine = _new_engine(system)
-    _refuse_derivatives(integrator, engine.tuned_parameters())
+    engine = _new_engine(system, integrator)
     private = PrivateSystem(system, engine.forces_for_context(PARAMETERS))
     with signals_deferred():
         stock(self, private.system, integrator, *rest)
@@ -115,6 +123,7 @@ def _get_system(stock: Stock, self: Any) -> Any:
 
 
 def _rebuild(context: Any, engine: Engine, preserve: bool) -> None:
+    settle_kicks(context)
     save_runs(context)
     forces = engine.forces_for_context(PARAMETERS)
     former = context._sxlmd_private.follow(system_of(context), forces), engine_of(context)
@@ -127,7 +136,7 @@ def _rebuild(context: Any, engine: Engine, preserve: bool) -> None:
 @wraps("reinitialize")
 def _read_system_again(stock: Stock, self: Any, preserveState: bool = False) -> None:
     if engine_of(self) is not None:
-        engine = _new_engine(system_of(self))
+        engine = _new_engine(system_of(self), self.getIntegrator())
         with signals_deferred(), as_openmm_errors():
             _rebuild(self, engine, preserveState)
     elif is_ours(self.getSystem()):
@@ -165,8 +174,10 @@ def _step(stock: Stock, self: Any, steps: Any) -> None:
             parameters = engine.parameters_for_dynamics()
             stepper = stepper_of(engine.context, self)
             for other in steppers_of(engine.context):
-                if other is not stepper:  # they share the loop that holds the kept forces
-                    other.ahead = None
+                if other is not stepper:
+                    other.give_owed_kick()
+                    other.end_ramp()
+                    other.ahead = None  # they share the loop that holds the kept forces
             if stepper is not None:
                 steps -= stepper.take_steps(steps, parameters, signals)
             else:
@@ -186,6 +197,7 @@ def guarded(engine: Engine | None, stock: Stock, *arguments: Any, **keywords: An
 @wraps("step to")
 def _step_to(stock: Stock, self: Any, time: Any) -> None:
     if (engine := engine_stepped_by(self)) is not None:
+        settle_kicks(engine.context)
         with as_openmm_errors():
             engine.parameters_for_dynamics()
     guarded(engine, stock, self, time)
@@ -195,6 +207,7 @@ def _step_to(stock: Stock, self: Any, time: Any) -> None:
 def _minimize(stock: Stock, context: Any, *arguments: Any, **keywords: Any) -> Any:
     if (engine := engine_of(context)) is None:
         return stock(context, *arguments, **keywords)
+    settle_kicks(context)
     checks = chain([True], repeat(False))  # only the first positions are the script's own
 
     def answer(request: Request) -> Result:
@@ -206,4 +219,5 @@ def _minimize(stock: Stock, context: Any, *arguments: Any, **keywords: Any) -> A
 
 @wraps("evaluate for force")
 def _evaluate_for_force(stock: Stock, self: Any, context: Any, *arguments: Any, **more: Any) -> Any:
+    settle_kicks(context)
     return guarded(engine_of(context), stock, self, context, *arguments, **more)

@@ -196,6 +196,17 @@ def _multipole(method: str) -> Wrap:
     return Wrap((f"AmoebaMultipoleForce.{method}",), "the kernels hold what it asks for")
 
 
+# All of a Context's other methods, and any that OpenMM adds, are taken to see or change the atoms.
+_APART_FROM_ATOMS = (
+    *("getParameter", "getParameters", "setParameter", "getTime", "setTime", "getStepCount"),
+    *("getSystem", "getIntegrator", "getPlatform", "getMolecules"),
+)
+_ON_ATOMS = tuple(
+    f"Context.{name}"
+    for name, _ in inspect.getmembers(mm.Context, inspect.isfunction)
+    if not (name.startswith("_") or name in (*_APART_FROM_ATOMS, "reinitialize"))  # wrapped apart
+)
+
 # Each wrap passes straight through for a System, Context or integrator that is not ours.
 WRAPS = {
     "count forces": Wrap(("System.getNumForces",), "our mark is no force of the script's"),
@@ -231,6 +242,7 @@ WRAPS = {
         _all_with("computeCurrentPressure", mm.Force) + _all_with("computeStressTensor", mm.Force),
         "a signal handler must not run inside one of our callbacks",
     ),
+    "reach atoms": Wrap(_ON_ATOMS, "while a lambda moves, a step leaves its last kick owing"),
     "copy": Wrap(
         (
             "System.__copy__",

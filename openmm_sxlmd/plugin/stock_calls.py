@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import openmm as mm
 
-from .contexts import Stock, as_openmm_errors
+from .contexts import Stock, as_openmm_errors, settle_kicks
 from .conversion.reading import read_again, read_solvent_again
 from .conversion.vibrations import vibrations_of
 from .dipoles import solved
@@ -28,6 +28,7 @@ def _entry(force: Any, context: Any) -> Entry | None:
 
 @wraps("update")
 def _update(stock: Stock, self: Any, context: Any, *arguments: Any, **keywords: Any) -> None:
+    settle_kicks(context)
     engine, entry = engine_of(context), _entry(self, context)
     if engine is None or entry is None:
         stock(self, context, *arguments, **keywords)

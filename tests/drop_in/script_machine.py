@@ -133,6 +133,14 @@ class Script(stateful.RuleBasedStateMachine):
     def set_lambda(self, value):
         self.context.setParameter("lambda_electrostatics", value)
 
+    @rule(name=among(["lambda_electrostatics", "electric_field_z"]))
+    def ramp(self, name):
+        """It leaves a kick owing, which the next action meets."""
+        for _ in range(3):
+            self.context.setParameter(name, abs(self.context.getParameter(name) - 0.002))
+            self.run(1)
+        self.unchecked = 1
+
     @rule(value=among([1.5, 0.0, 100.0]))
     def set_field(self, value):
         self.context.setParameter("electric_field_z", value)

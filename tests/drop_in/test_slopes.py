@@ -113,3 +113,13 @@ def test_a_derivative_inside_a_custom_integrator_is_refused_by_name(name):
     integrator.addComputeGlobal("slope", f"deriv(energy, {name})")
     with pytest.raises(mm.OpenMMException, match=f"{name}.*getParameterDerivatives"):
         context_of(case.system, case.positions, integrator)
+
+
+def test_it_is_also_refused_when_the_atoms_become_alchemical_later():
+    case, integrator = cases.droplet(), mm.CustomIntegrator(0.001)
+    integrator.addGlobalVariable("slope", 0.0)
+    integrator.addComputeGlobal("slope", "deriv(energy, AmoebaVdwLambda)")
+    context = context_of(sx.convertSystem(case.system, inPlace=True), case.positions, integrator)
+    sx.setAlchemicalAtoms(case.system, [0, 1, 2])
+    with pytest.raises(mm.OpenMMException, match=r"AmoebaVdwLambda.*getParameterDerivatives"):
+        context.reinitialize(preserveState=True)

@@ -1,6 +1,7 @@
 """A lambda or a field that changes at every step."""
 
 import itertools
+from unittest import mock
 
 import cases
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.special import logsumexp
 import openmm_sxlmd as sx
 
 CHARGES, FIELD, KT = "lambda_electrostatics", "electric_field_z", 2.494339
+SOFT = "AmoebaVdwLambda"
 
 
 def ion_in_water(step, method):
@@ -47,8 +49,8 @@ def test_after_a_jump_they_start_afresh(name, value):
     assert integrator.getDipoleError() < 1e-4
 
 
-def test_the_work_of_switches_gives_the_free_energy_of_fixed_lambdas():
-    """An ion polarizes the atom that it is bonded to, and its windows are exact integrals."""
+def bonded_ion():
+    """It polarizes the atom that it is bonded to."""
     system, multipoles, bond = mm.System(), mm.AmoebaMultipoleForce(), mm.HarmonicBondForce()
     for charge, polarizability in ((1.0, 1e-4), (0.0, 2e-3)):
         system.addParticle(20.0)
@@ -57,6 +59,116 @@ def test_the_work_of_switches_gives_the_free_energy_of_fixed_lambdas():
     for force in (multipoles, bond):
         system.addForce(force)
     sx.setAlchemicalAtoms(system, [0])
+    return system
+
+
+def ramp(context, name, values, watched=False):
+    """A script that looks at the atoms after each step gets every kick at its own values."""
+    for value in values:
+        context.setParameter(name, value)
+        context.getIntegrator().step(1)
+        if watched:
+            context.getState()
+
+
+def ramp_case(kind):
+    case = cases.solution("Na")
+    sx.setAlchemicalAtoms(case.system, [333], electrostatics=0.0 if kind == "vdw" else 1.0)
+    sx.setElectricField(case.system, [0, 0, 0])
+    if kind == "barostat":
+        case.system.addForce(mm.MonteCarloBarostat(1, 298, 3))
+    if kind == "andersen":
+        case.system.addForce(mm.AndersenThermostat(298, 5))
+    make = sx.SXLMDIntegrator if kind in ("verlet", "andersen") else cases.langevin
+    context, integrator = cases.running(case, 2 * FS, make)
+    integrator.step(10)
+    return context
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "values"),
+    [(kind, CHARGES, np.linspace(0.99, 0.92, 8)) for kind in ("bath", "verlet", "andersen")]
+    + [("barostat", FIELD, np.linspace(5, 40, 8)), ("vdw", SOFT, np.linspace(0.99, 0.92, 8))],
+)
+def test_in_a_ramp_one_evaluation_does_the_work_of_two(kind, name, values):
+    unwatched, watched, early = (ramp_case(kind) for _ in range(3))
+    mover = driver_of(unwatched.getIntegrator()).mover
+    with mock.patch.object(mover, "move", wraps=mover.move) as moves:
+        ramp(unwatched, name, values)
+    ramp(watched, name, values, watched=True)
+    ramp(early, name, values + 0.5 * (values[1] - values[0]), watched=True)
+    if kind != "barostat":  # whose accepted moves need evaluations too
+        assert moves.call_count == len(values)
+    ours, right, wrong = map(cases.velocities_of, (unwatched, watched, early))
+    assert cases.error(ours, right) < 0.1 * cases.error(wrong, right)
+
+
+def weaken_multipoles(context):
+    force = context.getSystem().getForce(0)
+    *values, polarizability = force.getMultipoleParameters(1)
+    force.setMultipoleParameters(1, *values, 0.5 * polarizability)
+    force.updateParametersInContext(context)
+
+
+def regroup(context):
+    context.getSystem().getForce(0).setForceGroup(3)
+    context.getIntegrator().setIntegrationForceGroups(1)
+
+
+def step_stock(context):
+    context.getIntegrator().setCurrentIntegrator(1)
+    context.getIntegrator().step(1)
+    context.getIntegrator().setCurrentIntegrator(0)
+
+
+ACTIONS = {
+    "nothing": lambda context: None,
+    "jump": lambda context: context.setParameter(CHARGES, 0.2),
+    "positions": lambda context: context.setPositions([[0, 0, 0], [0, 0.31, 0]]),
+    "velocities": lambda context: context.setVelocities(np.ones((2, 3))),
+    "draw": lambda context: context.setVelocitiesToTemperature(300, 1),
+    "minimize": mm.LocalEnergyMinimizer.minimize,
+    "reinitialize": lambda context: context.reinitialize(preserveState=True),
+    "restart": lambda context: context.loadCheckpoint(context.createCheckpoint()),
+    "step size": lambda context: context.getIntegrator().setStepSize(FS),
+    "update": weaken_multipoles,
+    "regroup": regroup,
+    "stock step": step_stock,
+}
+
+
+def ion_in_a_ramp(values):
+    system, compound = bonded_ion(), mm.CompoundIntegrator()
+    compound.addIntegrator(sx.SXLMDIntegrator(system, 2 * FS, precision="double", innerSteps=2))
+    compound.addIntegrator(mm.VerletIntegrator(FS))
+    context = cases.context_of(system, [[0, 0, 0], [0.3, 0, 0]], compound)
+    ramp(context, CHARGES, values)
+    assert driver_of(compound).owes_kick
+    return context
+
+
+@pytest.mark.parametrize("action", ACTIONS)
+def test_whatever_ends_a_ramp_finds_the_last_kick_given_at_its_own_lambda(action):
+    unwatched, watched = (ion_in_a_ramp([1.0, 0.99, 0.98]) for _ in range(2))
+    watched.getState()
+    for context in (unwatched, watched):
+        ACTIONS[action](context)
+        context.getIntegrator().step(2)
+    assert np.array_equal(cases.velocities_of(unwatched), cases.velocities_of(watched))
+
+
+def test_a_restart_repeats_a_ramp_to_the_last_bit():
+    values = np.linspace(1.0, 0.9, 11)
+    first, second = ion_in_a_ramp(values[:4]), ion_in_a_ramp(values[5:])
+    second.loadCheckpoint(first.createCheckpoint())
+    for context in (first, second):
+        ramp(context, CHARGES, values[4:])
+    assert np.array_equal(cases.velocities_of(first), cases.velocities_of(second))
+
+
+def test_the_work_of_switches_gives_the_free_energy_of_fixed_lambdas():
+    """With one bond, the windows are exact integrals."""
+    system = bonded_ion()
     integrator = sx.SXLMDLangevinIntegrator(system, 300, 9, 2 * FS)
     integrator.setRandomNumberSeed(1)
     context = cases.context_of(system, [[0, 0, 0], [0.3, 0, 0]], integrator)

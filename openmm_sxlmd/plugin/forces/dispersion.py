@@ -10,7 +10,7 @@ import openmm as mm
 from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...amoeba.vdw.force import VanDerWaals, VdwParameters
 from ..openmm_internals import NOT_ALCHEMICAL
-from .evaluation import ContextParameters, Request, Share
+from .evaluation import ContextParameters, Request, Share, Tuning
 from .parts import Hardware, Part, read_lambda
 
 LAMBDA = mm.AmoebaVdwForce.Lambda()
@@ -22,7 +22,7 @@ def is_alchemical(force: Any) -> bool:
 
 
 class Dispersion(Part):
-    role, tuning = "vdw", (1.0,)
+    role = "vdw"
 
     def __init__(self, parameters: VdwParameters, hardware: Hardware) -> None:
         self.parameters, self.hardware = parameters, hardware
@@ -43,12 +43,13 @@ class Dispersion(Part):
     def neighbors(self) -> NeighborList:
         return self.kernels.neighbors
 
+    def tuning_in(self, parameters: ContextParameters) -> Tuning:
+        return (1.0 if self.parameters.alchemical is None else read_lambda(parameters, LAMBDA),)
+
     def tune(self, parameters: ContextParameters) -> None:
-        if self.parameters.alchemical is None:
-            return
-        if (value := read_lambda(parameters, LAMBDA)) != self.tuning[0]:
-            self.kernels.set_lambda(value)
-            self.tuning = (value,)
+        if (tuning := self.tuning_in(parameters)) != self.tuning:
+            self.kernels.set_lambda(*tuning)
+            self.tuning = tuning
 
     @cached_property
     def _precise(self) -> VanDerWaals:

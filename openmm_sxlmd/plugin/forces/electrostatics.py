@@ -1,5 +1,6 @@
 """AMOEBA's multipoles and induced dipoles, as a part of one Context."""
 
+import math
 import zlib
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from ...amoeba.multipoles.sites import COULOMB
 from ...amoeba.multipoles.surface import MultipoleParameters
 from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
-from .evaluation import ContextParameters, Request
+from .evaluation import ContextParameters, Request, Tuning
 from .misleading import Warnings
 from .parts import Hardware, Latent, read_lambda
 from .polarization import Polarization
@@ -114,16 +115,22 @@ class Electrostatics(Latent):
         p = self.parameters
         return p.cutoff, p.alpha, p.grid, p.direct, self.shape
 
-    def tune(self, parameters: ContextParameters) -> None:
+    def tuning_in(self, parameters: ContextParameters) -> Tuning:
         value = read_lambda(parameters, LAMBDA) if self.alchemical_atoms else 1.0
-        field = [parameters[name] if name in self.defaults else 0.0 for name in FIELD]
-        if (value, *field) == self.tuning:
+        if FIELD[0] not in self.defaults:
+            return value, 0.0, 0.0, 0.0
+        field = tuple(parameters[name] for name in FIELD)
+        if not all(map(math.isfinite, field)):
+            raise ValueError(f"The applied field is {field}. Set it to finite numbers.")
+        return value, *field
+
+    def tune(self, parameters: ContextParameters) -> None:
+        if (tuning := self.tuning_in(parameters)) == self.tuning:
             return
-        if not np.isfinite(field).all():
-            raise ValueError(f"The applied field is {tuple(field)}. Set it to finite numbers.")
+        value, *field = tuning
         if value != self.tuning[0]:
             self._scale(value)
-        self.tuning, self.surface.field = (value, *field), np.array(field) if any(field) else None
+        self.tuning, self.surface.field = tuning, np.array(field) if any(field) else None
 
     def _scale(self, value: float) -> None:
         """As in Tinker, the polarizabilities are scaled too, and their Thole damping is not."""

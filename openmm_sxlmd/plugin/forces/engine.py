@@ -15,7 +15,7 @@ from ..units import masses_of, plain
 from . import dispersion, electrostatics
 from .callback import Caller, StandIn
 from .dispersion import is_alchemical
-from .evaluation import ContextParameters, Request, Result
+from .evaluation import ContextParameters, Request, Result, Tuning
 from .fixed_geometry import fixed_geometry_of
 from .molecules import molecule_keeper
 from .parts import LATENT_MARK, Hardware, Latent, Part
@@ -219,11 +219,13 @@ class Engine:
         softened = any(map(is_alchemical, [*self._exerting, *(e.force for e in self.entries)]))
         return names | {dispersion.LAMBDA} if softened else names
 
+    def tunings(self, parameters: ContextParameters, groups: int) -> list[Tuning]:
+        return [part.tuning_in(parameters) for part in self.slow_parts(groups)]
+
     def parameters_for_dynamics(self) -> ContextParameters:
         """The Context's, or else a refusal of bad lambdas or a bad field before the clock moves."""
         parameters = dict(self.context.getParameters())
-        for part in self.slow_parts(-1):
-            part.tune(parameters)
+        self.tunings(parameters, -1)
         if getattr(self.latent, "alchemical_atoms", ()):
             _check_core(parameters)
         return parameters

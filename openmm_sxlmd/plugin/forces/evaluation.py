@@ -10,6 +10,7 @@ from ...amoeba.neighbors.neighbor_list import Anchor
 from ...latent.model import Array
 
 ContextParameters = Mapping[str, float]
+Tuning = tuple[float, ...]  # of one force: its lambda, and then any applied field
 Share = tuple[float, Array]  # one force's energy, and its forces on the atoms
 NO_BOX = np.zeros((3, 3))
 
@@ -36,4 +37,3 @@ class Result(NamedTuple):
     energy: float
     shares: list[Array]  # of the forces
     slopes: Mapping[str, float] | None = None  # dU by each Context parameter, if asked for
-    virial: Array | None = None  # which no kernel gives yet

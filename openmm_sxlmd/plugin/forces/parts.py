@@ -10,7 +10,7 @@ from ...amoeba.neighbors.neighbor_list import NeighborList
 from ...latent.model import Array
 from ...latent.predictor import Predictor, Solution
 from ...simd.team import usable_threads
-from .evaluation import NO_BOX, ContextParameters, Request, Share
+from .evaluation import NO_BOX, ContextParameters, Request, Share, Tuning
 
 PRECISIONS = {"mixed": np.float32, "double": np.float64}
 LATENT_MARK = "sxlmd_latent"  # a global parameter of every force with an x
@@ -41,13 +41,17 @@ class Part:
     role: str  # under which a run keeps its neighbor list, if it has one
     periodic: bool
     defaults: dict[str, float]  # of the Context parameters that it adds
-    tuning: tuple[float, ...] = ()  # the values that `tune` last gave them
+    tuning: Tuning = (1.0,)  # the values that `tune` last gave them
     repeats = True  # whether the same request always has the same answer
     _last: tuple[tuple[Any, ...], Share] | None = None
 
     @property
     def neighbors(self) -> NeighborList | None:
         return None
+
+    def tuning_in(self, parameters: ContextParameters) -> Tuning:
+        """Bad values are refused."""
+        return self.tuning
 
     def tune(self, parameters: ContextParameters) -> None:
         pass
@@ -83,7 +87,7 @@ class Latent(Part):
     """The slow force with an x. `surface` is a `latent.model.Surface` that also has `move`."""
 
     role = "latent"
-    tuning: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0)  # the lambda, and the applied field
+    tuning: Tuning = (1.0, 0.0, 0.0, 0.0)
     surface: Any
     molecular: bool
     can_move = moving = True  # at any lambda, and at the present one; false if x is explicit

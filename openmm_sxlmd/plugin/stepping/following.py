@@ -9,7 +9,7 @@ from ...latent.model import Array
 from ...latent.motion import Kind
 from ...latent.predictor import Solution
 from ...latent.state import START_STEPS
-from ..forces.evaluation import Request
+from ..forces.evaluation import Request, Tuning
 from .run_state import RunState
 
 _NEW_STRUCTURE = 0.05  # nm; after a longer jump the spectrum is measured again
@@ -18,15 +18,19 @@ _LAMBDA_RATE, _FIELD_RATE = 1.0 / 0.15, 3500.0  # 1/ps, and kJ/mol/nm/e/ps
 _LAMBDA_RANGE = 0.05  # over which one measurement of the spectrum serves
 
 
-def follow_tuning(run: RunState, tuning: tuple[float, ...], step: float) -> None:
-    """`tuning` is the lambda, and then the applied field."""
-    (before, *old_field), (now, *field) = run.tuning, tuning
-    # At a lambda of 0 some dipoles cease to exist.
-    smooth = abs(now - before) <= _LAMBDA_RATE * step and (now > 0.0) == (before > 0.0)
-    if not (smooth and math.dist(field, old_field) <= _FIELD_RATE * step):
+def is_gradual(before: Tuning, now: Tuning, step: float) -> bool:
+    return (
+        abs(now[0] - before[0]) <= _LAMBDA_RATE * step
+        and (now[0] > 0.0) == (before[0] > 0.0)  # at a lambda of 0 some dipoles cease to exist
+        and math.dist(now[1:], before[1:]) <= _FIELD_RATE * step
+    )
+
+
+def follow_tuning(run: RunState, tuning: Tuning, step: float) -> None:
+    if not is_gradual(run.tuning, tuning, step):
         run.age = 0
     # With a preconditioner, the constants of a motion hold for the whole range of a lambda.
-    if abs(now - run.measured_lambda) > _LAMBDA_RANGE and not (
+    if abs(tuning[0] - run.measured_lambda) > _LAMBDA_RANGE and not (
         run.age and Kind(run.kind).preconditioned
     ):
         run.kind = Kind.NONE

@@ -14,8 +14,9 @@ from ..openmm_internals import box_of, get_state, seed_shared_stream, unwrapped,
 from .plan import Plan
 
 _run_program = unwrapped(mm.CustomIntegrator, "step")
-_set_positions, _set_velocities, _get_time, _set_time = (
-    unwrapped(mm.Context, name) for name in ("setPositions", "setVelocities", "getTime", "setTime")
+_set_positions, _set_velocities, _get_time, _set_time, _set_count = (
+    unwrapped(mm.Context, name)
+    for name in ("setPositions", "setVelocities", "getTime", "setTime", "setStepCount")
 )
 
 
@@ -79,4 +80,4 @@ class Handover:
 
     def _set_clock(self) -> None:
         _set_time(context := self._engine.context, self.time)
-        context.setStepCount(self.count)
+        _set_count(context, self.count)

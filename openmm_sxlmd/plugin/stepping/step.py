@@ -7,7 +7,7 @@ stands for, which `Splitting` spells out.
 
 import math
 from collections.abc import Iterator, Sized
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ from .handover import Handover
 from .mover import Mover
 from .plan import Inputs, Plan, make_plan
 from .program import IntegratorSettings
+from .ramp import Call, mean_of
 from .run_state import RunState
 from .splitting import step_size
 from .storage import Storage
@@ -51,9 +52,10 @@ class Stepper:
     after one of those was loaded.
     """
 
-    plan: Plan
+    plan: Plan = None  # type: ignore[assignment]
     mover: Mover
     feedback_held = False
+    _last_call: Call | None
 
     def __init__(
         self, integrator: Any, settings: IntegratorSettings, engine: Engine, stream: Stream
@@ -67,7 +69,7 @@ class Stepper:
         self.bath = bath_of(integrator) if settings.langevin else None
         self._storage = Storage(integrator, len(engine.masses), math.prod(engine.latent.shape))
         self._stream, self._watchdog = stream, Watchdog()
-        self._inputs: Inputs | None = None
+        self._asked: ContextParameters = {}
         self.forget()
 
     def forget(self) -> None:
@@ -76,6 +78,8 @@ class Stepper:
         self.ahead: Ahead | None = None
         self.outcome: Outcome | None = None  # of the last step
         self._trials: list[Solution] = []  # a barostat's, since then
+        self.owes_kick = False  # the slow share of the last closing one, as in `ramp.py`
+        self.end_ramp()
         self.shifted = True  # whether the kinetic energy's shift may be other than zero
         if self.bath is not None:
             self.bath.write(self.integrator)
@@ -103,14 +107,40 @@ class Stepper:
 
     def take_steps(self, steps: int, parameters: ContextParameters, signals: Sized) -> int:
         """Take `steps` steps, or fewer if a signal arrives, and return how many."""
-        taken = 0
-        with self.in_charge(parameters):
+        inputs, taken = self._inputs(parameters), 0
+        call = Call(inputs, self.engine.tunings(parameters, inputs.groups))
+        if not (ramp := call.ramps_from(self._last_call) and self.plan.conditions.molecular):
+            self.give_owed_kick()
+        first = mean_of(self._asked, parameters, self.plan) if self.owes_kick else parameters
+        with self.in_charge(first, inputs):
+            self._give_kick()
             while taken < steps and not (taken and signals):
-                self._step()
                 taken += 1
+                self._step()
+                self._ask_for(parameters)
+                closing = self.plan.splitting.closing
+                self.owes_kick = ramp and taken == steps and closing.slow != 0.0
+                self.close(Kick(0.0, closing.fast) if self.owes_kick else closing)
+        self._last_call = call
         return taken
 
+    def end_ramp(self) -> None:
+        """A restart knows of no ramp, and so repeats a run that was saved after this call."""
+        self._last_call = None
+
+    def give_owed_kick(self) -> None:
+        """At the lambdas and the field of its own step."""
+        if self.owes_kick:
+            with self._holding_atoms():
+                self._give_kick()
+
+    def _give_kick(self) -> None:
+        if self.owes_kick:
+            self.owes_kick = False
+            self.close(Kick(self.plan.splitting.closing.slow, 0.0))
+
     def _step(self) -> None:
+        """All but the closing kick."""
         openmm, loop, split = self._openmm, self.plan.loop, self.plan.splitting
 
         # Barostats and other forces that change the state act.
@@ -130,8 +160,6 @@ class Stepper:
             loop.step(kick, split.h, self._collisions, key, inner)
         openmm.advance_clock(split.dt)
 
-        self.close(split.closing)
-
     def close(self, kick: Kick) -> None:
         """End on the velocities that a script is to see."""
         if kick.slow:
@@ -147,7 +175,9 @@ class Stepper:
             run = self.run.branch((plan := self.plan).basis)
             openmm, mover = self._openmm, self.mover
             run.seed, run.surplus = self._stream.seed, 0.0 if self.feedback_held else run.surplus
-            request = Request(plan.loop.atoms.positions, openmm.box, *self._asked)
+            request = Request(
+                plan.loop.atoms.positions, openmm.box, self._asked, plan.inputs.groups
+            )
             result = mover.move(run, plan, request, openmm.count, self._trials)
             self._watchdog.check(mover.motion, run, mover.outcome, openmm.count)
             plan.loop.set_slow_forces(result.shares)
@@ -155,7 +185,7 @@ class Stepper:
         return self.ahead
 
     def _circumstances(self) -> tuple[Any, ...]:
-        return self.plan.inputs, self._tuning, self._openmm.count
+        return self.plan.inputs, self._tunings, self._openmm.count
 
     def _drop_stale_forces(self) -> None:
         if self.ahead is not None:
@@ -182,19 +212,32 @@ class Stepper:
         trial = request._replace(meshes=run.meshes, anchors=run.anchors, dipoles=dipoles)
         return Result(self.engine.evaluate(trial._replace(checked=False)).energy, [])
 
-    @contextmanager
-    def in_charge(self, parameters: ContextParameters) -> Iterator[None]:
-        """Take in what a script may have changed, and hold the Context's atoms until the end."""
-        engine, bath, integrator = self.engine, self.bath, self.integrator
+    def _inputs(self, parameters: ContextParameters) -> Inputs:
+        bath, integrator = self.bath, self.integrator
         rate = parameters.get(_ANDERSEN_RATE, 0.0) + (0.0 if bath is None else bath.friction)
         groups = integrator.getIntegrationForceGroups()
-        if (inputs := Inputs(engine.edition, groups, step_size(integrator), rate)) != self._inputs:
-            self.plan, self._inputs = make_plan(inputs, engine, self.settings), inputs
-        self.plan.loop.tolerance = integrator.getConstraintTolerance()
+        return Inputs(self.engine.edition, groups, step_size(integrator), rate)
+
+    def _ask_for(self, parameters: ContextParameters) -> None:
+        if parameters is not self._asked:
+            self._tunings = self.engine.tunings(parameters, self.plan.inputs.groups)
+            self._asked = parameters
+
+    def in_charge(
+        self, parameters: ContextParameters, inputs: Inputs | None = None
+    ) -> AbstractContextManager[None]:
+        """Take in what a script may have changed, and hold the Context's atoms until the end."""
+        inputs, bath = inputs or self._inputs(parameters), self.bath
+        if self.plan is None or inputs != self.plan.inputs:
+            self.plan = make_plan(inputs, self.engine, self.settings)
+        self.plan.loop.tolerance = self.integrator.getConstraintTolerance()
         self._collisions = Collisions() if bath is None else bath.collisions(self.plan.splitting.h)
-        self._asked = parameters, groups
-        self._tuning = [part.tuning for part in engine.slow_parts(groups)]
-        self._openmm = Handover(engine, integrator, self.plan)
+        self._ask_for(parameters)
+        return self._holding_atoms()
+
+    @contextmanager
+    def _holding_atoms(self) -> Iterator[None]:
+        self._openmm = Handover(self.engine, self.integrator, self.plan)
         try:
             self._drop_stale_forces()
             yield
