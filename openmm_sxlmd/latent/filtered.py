@@ -9,7 +9,7 @@ from .defaults import default_scheme
 from .linear import Spectrum
 from .model import Buffered
 from .motion import Outcome
-from .preconditioned import DAMPING, LENGTH, PreconditionedMotion
+from .preconditioned import FIRM_DAMPING, LENGTH, STEADY_DAMPING, STRAYING, PreconditionedMotion
 from .scheme import Conditions, Options
 from .state import HISTORY, START_STEPS, LatentState
 
@@ -25,24 +25,22 @@ class FilteredMotion(PreconditionedMotion):
         self.scheme = default_scheme(conditions, Spectrum(state.low, state.high))
         self._leaning = self.scheme.corrections == 1 and not conditions.collision_rate
         super().__init__(state, surface, options, conditions)
+        self._numbers[STRAYING] = _STRAYING**2
 
     def _move(self, state: LatentState) -> Outcome:
-        self._step[0], self._numbers[LENGTH] = state.step, 1.0 - _LEAN * state.surplus
-        self._predict()
-        outcome = self._corrected_forces(state)
-        self._numbers[DAMPING] = self._dissipation(state, outcome) / self.k
-        self._accelerate()
+        self._numbers[LENGTH] = 1.0 - _LEAN * state.surplus
+        self._numbers[STEADY_DAMPING], self._numbers[FIRM_DAMPING] = self._dampings(state.age)
+        outcome = self._run_rounds(state)
         if self._leaning and state.age >= self.settling_steps:
             surplus = state.surplus + outcome.sizes.first_work / outcome.forces.size
             state.surplus = max(-_MOST_LEAN / _LEAN, min(surplus, _MOST_LEAN / _LEAN))
         return outcome
 
-    def _dissipation(self, state: LatentState, outcome: Outcome) -> float:
-        if state.age < START_STEPS + HISTORY:  # the filter needs its history
-            return 0.0
-        straying = outcome.sizes.drive_squared >= _STRAYING**2 * outcome.sizes.used_squared
-        firm = straying or state.age < self.settling_steps
-        return self.scheme.dissipation if firm else self.scheme.steady_dissipation
+    def _dampings(self, age: int) -> tuple[float, float]:
+        if age < START_STEPS + HISTORY:  # the filter needs its history
+            return 0.0, 0.0
+        steady, firm = self.scheme.steady_dissipation / self.k, self.scheme.dissipation / self.k
+        return firm if age < self.settling_steps else steady, firm
 
     def feedback(self, state: LatentState) -> float | None:
         return state.surplus * _LEAN / _MOST_LEAN if self._leaning else None

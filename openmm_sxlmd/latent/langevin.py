@@ -12,7 +12,7 @@ import numpy as np
 from ..simd.jit import WIDTH, aligned_zeros, kernel, padded
 from ..simd.memory import store
 from ..simd.random import gaussians
-from ..simd.team import share
+from ..simd.team import Phase, in_sequence, share
 from .defaults import langevin_scheme
 from .model import Array, Buffered
 from .motion import Outcome
@@ -48,10 +48,14 @@ class LangevinMotion(PreconditionedMotion):
     ) -> None:
         self.scheme = langevin_scheme(conditions)
         super().__init__(state, surface, options, conditions)
-        mobility = surface.mobility[0]  # Q has a maximum in a second set, which noise would pump
+
+    def _prediction(self) -> list[Phase]:
+        mobility = self.surface.mobility[
+            0
+        ]  # Q has a maximum in a second set, which noise would pump
         self._noise = aligned_zeros((3, padded(len(mobility))), np.float32)
         inputs = self._step, self._numbers, mobility.reshape(-1), self._noise, self._flat
-        self._stir = self._program(stir_dipoles, *inputs)
+        return in_sequence(super()._prediction(), self._phase(stir_dipoles, *inputs))
 
     def _move(self, state: LatentState) -> Outcome:
         settled = state.age >= self.settling_steps
@@ -60,9 +64,5 @@ class LangevinMotion(PreconditionedMotion):
         )
         self._numbers[MEMORY] = c
         self._numbers[SPREAD] = math.sqrt((1.0 - c * c) * DEFAULT_TEMPERATURE)
-        self._step[0], self._step[1] = state.step, state.seed
-        self._predict()
-        self._stir()
-        outcome = self._corrected_forces(state)
-        self._accelerate()
-        return outcome
+        self._step[1] = state.seed
+        return self._run_rounds(state)

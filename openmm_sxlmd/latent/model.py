@@ -1,9 +1,13 @@
 """All that the dynamics knows of a model: Q(r, x) and its two gradients."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..simd.team import Phase
 
 Array = NDArray[np.float64]
 
@@ -57,6 +61,16 @@ class Preconditioned(Protocol):
         """G residual. G is symmetric, and has the signs of the mobility."""
 
 
+@dataclass(eq=False)
+class Round:
+    """One program: a pass from x to the residual, and drive = G residual, between other kernels."""
+
+    before: Sequence[Phase]
+    forces: bool  # whether the pass gives those too
+    fine: bool
+    after: Sequence[Phase]
+
+
 class Buffered(Surface, Protocol):
     """A preconditioned `Surface` whose passes also work in place, on `threads` threads."""
 
@@ -65,11 +79,6 @@ class Buffered(Surface, Protocol):
     @property
     def threads(self) -> int: ...
 
-    def run_field(self) -> None:
-        """From x, find the residual."""
+    def run_round(self, round_: Round) -> None: ...
 
-    def run_forces(self) -> None:
-        """From x, find the residual and the forces."""
-
-    def run_preconditioner(self, fine: bool) -> None:
-        """drive = G residual."""
+    def precondition(self, residual: Array, fine: bool = False) -> Array: ...

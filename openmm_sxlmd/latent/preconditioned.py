@@ -15,14 +15,16 @@ from typing import Any
 import numpy as np
 
 from ..simd.jit import kernel
-from ..simd.team import Phase, Program, share
-from .model import Array, Buffered
+from ..simd.team import Phase, in_sequence, share
+from .model import Array, Buffered, Round
 from .motion import Motion, Outcome
 from .scheme import PLAIN_STEP, ROUNDING, Conditions, Options
 from .state import HISTORY, LatentState
-from .work import Gauge
+from .work import DRIVE_SQUARED, USED_SQUARED, Gauge
 
-K, LENGTH, DAMPING, MEMORY, SPREAD = range(5)  # k, L, a / k, c, and the noise over sqrt(mobility)
+# k, L, c, the noise over sqrt(mobility), and two values of a / k. The firm one acts while the sum
+# of the squared drives, over that of the dipoles, is STRAYING or more.
+K, LENGTH, MEMORY, SPREAD, STEADY_DAMPING, FIRM_DAMPING, STRAYING = range(7)
 
 
 @kernel
@@ -51,9 +53,11 @@ def correct_dipoles(part: int, parts: int, numbers: Array, drive: Array, x: Arra
 def accelerate_dipoles(
     part: int, parts: int, step: Array, numbers: Array, weights: Array, arrays: tuple
 ) -> None:
-    history, speeds, dipoles, drives = arrays
+    history, speeds, dipoles, drives, sizes = arrays
     first, last = share(len(dipoles), part, parts)
-    n, k, length, damping = step[0] + HISTORY, numbers[K], numbers[LENGTH], numbers[DAMPING]
+    n, k, length = step[0] + HISTORY, numbers[K], numbers[LENGTH]
+    straying = sizes[DRIVE_SQUARED] >= numbers[STRAYING] * sizes[USED_SQUARED]
+    damping = numbers[FIRM_DAMPING if straying else STEADY_DAMPING]
     x, used, drive = history[n % HISTORY, first:last], dipoles[first:last], drives[first:last]
     y = speeds[n % 2, first:last]
     for i in range(len(y)):
@@ -76,37 +80,36 @@ class PreconditionedMotion(Motion):
     ) -> None:
         self.surface, self.options, self.conditions = surface, options, conditions
         self.k, self._fine = self.scheme.k, self.scheme.corrections > 0
-        self._step, self._numbers = np.zeros(2, np.int64), np.array([self.k, 1.0, 0.0, 1.0, 0.0])
         now = tuple(surface.buffers[:3])
+        self._gauge = Gauge(state, now, len(surface.mobility), surface.threads)
+        self._step, self._numbers = self._gauge.step, np.zeros(STRAYING + 1)
+        self._numbers[[K, LENGTH, MEMORY]] = self.k, 1.0, 1.0
         x, _, drive = (values.reshape(-1) for values in now)
         self._flat = state.history.reshape(HISTORY, -1), state.speeds.reshape(2, -1), x
-        words = self._step, self._numbers
-        self._predict = self._program(predict_dipoles, *words, *self._flat)
-        self._correct = self._program(correct_dipoles, self._numbers, drive, x)
-        weights, arrays = self.scheme.weights, (*self._flat, drive)
-        self._accelerate = self._program(accelerate_dipoles, *words, weights, arrays)
-        self._gauge = Gauge(state, now, len(surface.mobility), surface.threads)
+        words, arrays = (self._step, self._numbers), (*self._flat, drive, self._gauge.totals)
+        correct = self._phase(correct_dipoles, self._numbers, drive, x)
+        accelerate = self._phase(accelerate_dipoles, *words, self.scheme.weights, arrays)
+        self._rounds = [Round([], False, True, correct) for _ in range(self.scheme.corrections)]
+        self._rounds += [Round([], True, self._fine, in_sequence(self._gauge.phases, accelerate))]
+        self._rounds[0].before = self._prediction()
 
-    def _program(self, function: Any, *arguments: Any) -> Program:
+    def _phase(self, function: Any, *arguments: Any) -> list[Phase]:
         threads = self.surface.threads
-        return Program([Phase("dipoles", threads, [(function, threads, *arguments)])], threads)
+        return [Phase("dipoles", threads, [(function, threads, *arguments)])]
 
-    def _corrected_forces(self, state: LatentState) -> Outcome:
-        for _ in range(self.scheme.corrections):
-            self.surface.run_field()
-            self.surface.run_preconditioner(True)
-            self._correct()
-        return self._forces(state)
+    def _prediction(self) -> list[Phase]:
+        return self._phase(predict_dipoles, self._step, self._numbers, *self._flat)
+
+    def _run_rounds(self, state: LatentState) -> Outcome:
+        self._step[0] = state.step
+        for round_ in self._rounds:
+            self.surface.run_round(round_)
+        return Outcome(self.surface.buffers.forces, self.surface.buffers.drive, self._gauge.sizes)
 
     def _forces_at(self, state: LatentState, used: Array) -> Outcome:
-        self.surface.buffers.x[:] = used
-        return self._forces(state)
-
-    def _forces(self, state: LatentState) -> Outcome:
-        self.surface.run_forces()
-        self.surface.run_preconditioner(self._fine)
-        buffers = self.surface.buffers
-        return Outcome(buffers.forces, buffers.drive, self._gauge(state.step))
+        _, forces, residual = self.surface.evaluate(used)
+        drive = self.surface.precondition(residual, self._fine)
+        return Outcome(forces, drive, self._gauge(state.step))
 
     def remedy(self) -> str:
         long = self.conditions.step > PLAIN_STEP * ROUNDING

@@ -33,21 +33,28 @@ class Sizes(NamedTuple):
     used_squared: float
     work: float  # kJ/mol in this step
     first_work: float  # the share of the first set of dipoles
+    drive_peak: float  # the largest component
+    used_peak: float
+
+
+DRIVE_SQUARED, USED_SQUARED, _WORK, _FIRST_WORK, _DRIVE_PEAK, _USED_PEAK = range(6)
 
 
 @kernel
 def gauge_step(
-    part: int, turn: Array, now: tuple, dipoles: Array, echoes: Array, sums: Array
+    part: int, step: Array, now: tuple, dipoles: Array, echoes: Array, sums: Array
 ) -> None:
     """Keep the dipoles of `now`, which are followed by their residual and their drive."""
-    new, old = turn[0], 1 - turn[0]
+    new, old = step[0] % 2, 1 - step[0] % 2
     first, last = share(dipoles.shape[2], part, len(sums))
+    own = sums[part]
+    own[:] = 0.0
     for n in range(dipoles.shape[1]):
         used, residual, drive = now[0][n, first:last], now[1][n, first:last], now[2][n, first:last]
         before, kept = dipoles[old, n, first:last], dipoles[new, n, first:last]
         residuals, next_residuals = echoes[old, 0, n, first:last], echoes[new, 0, n, first:last]
         changes, next_changes = echoes[old, 1, n, first:last], echoes[new, 1, n, first:last]
-        drive_squared = used_squared = overlap = 0.0
+        drive_squared = used_squared = overlap = drive_peak = used_peak = 0.0
         for i in range(len(used)):
             change = used[i] - before[i]
             echo = change - _DECAY * changes[i]
@@ -55,30 +62,48 @@ def gauge_step(
             next_residuals[i], next_changes[i] = residual[i] - _DECAY * residuals[i], echo
             drive_squared += drive[i] * drive[i]
             used_squared += used[i] * used[i]
+            drive_peak, used_peak = max(drive_peak, abs(drive[i])), max(used_peak, abs(used[i]))
             kept[i] = used[i]
-        sums[part, n, 0], sums[part, n, 1] = drive_squared, used_squared
-        sums[part, n, 2] = -_WEIGHT * overlap
+        own[DRIVE_SQUARED] += drive_squared
+        own[USED_SQUARED] += used_squared
+        own[_WORK] -= _WEIGHT * overlap
+        own[_DRIVE_PEAK] = max(own[_DRIVE_PEAK], drive_peak)
+        own[_USED_PEAK] = max(own[_USED_PEAK], used_peak)
+        if n == 0:
+            own[_FIRST_WORK] = own[_WORK]
+
+
+@kernel
+def total_sizes(_: int, sums: Array, totals: Array) -> None:
+    for column in range(len(totals)):
+        total = 0.0
+        for value in sums[:, column]:
+            total = total + value if column < _DRIVE_PEAK else max(total, value)
+        totals[column] = total
 
 
 class Gauge:
-    """Takes a step's dipoles into the state, and measures them."""
+    """Its `phases` take the dipoles of step number step[0] into the state, and measure them."""
 
     def __init__(self, state: LatentState, now: tuple[Array, ...], sets: int, threads: int) -> None:
-        self._turn, self._sums = np.zeros(1, np.int64), np.zeros((threads, sets, 8))
+        self.step, self.totals = np.zeros(2, np.int64), np.zeros(len(Sizes._fields))
+        sums = np.zeros((threads, 8))  # a cache line each
         rings = state.dipoles.reshape(2, sets, -1), state.echoes.reshape(2, 2, sets, -1)
         flat = tuple(values.reshape(sets, -1) for values in now)
-        call = (gauge_step, self._turn, flat, *rings, self._sums)
-        self._program = Program([Phase("gauge", threads, [call])], threads)
+        self.phases = [
+            Phase("gauge", threads, [(gauge_step, self.step, flat, *rings, sums)]),
+            Phase("total", 1, [(total_sizes, sums, self.totals)], ["gauge"]),
+        ]
+        self._program = Program(self.phases, threads)
+
+    @property
+    def sizes(self) -> Sizes:
+        return Sizes(*self.totals.tolist())
 
     def __call__(self, step: int) -> Sizes:
-        self._turn[0] = step % 2
+        self.step[0] = step
         self._program()
-        drive = used = work = first_work = 0.0
-        for sets in self._sums.tolist():
-            first_work += sets[0][2]
-            for own in sets:
-                drive, used, work = drive + own[0], used + own[1], work + own[2]
-        return Sizes(drive, used, work, first_work)
+        return self.sizes
 
 
 class WorkMeter:

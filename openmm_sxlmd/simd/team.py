@@ -50,6 +50,16 @@ class Phase(NamedTuple):
     needs: Sequence[str] = ()
 
 
+def in_sequence(*stages: Sequence[Phase]) -> list[Phase]:
+    """Lists of phases as one, in which each list waits for the whole of the one before."""
+    joined, before = list[Phase](), list[str]()
+    for n, phases in enumerate(filter(None, stages)):
+        for name, parts, calls, needs in phases:
+            joined.append(Phase(f"{n} {name}", parts, calls, [f"{n} {x}" for x in needs] or before))
+        before = [f"{n} {phase.name}" for phase in phases]
+    return joined
+
+
 def usable_threads(requested: int | None) -> int:
     """`requested`, else the cores that this process may keep busy."""
     return min(available_cores() if requested is None else requested, _MOST_THREADS)
@@ -102,6 +112,8 @@ def _run_part(program: int, number: int, part: int) -> None:
 def _run_one_part(program: int, thread: int) -> bool:
     finished = read(program, _FINISHED)
     for number in range(read(program, _PHASES)):
+        if finished >> number & 1:
+            continue
         phase = _row(program, number + 1)
         parts = read(phase, _PARTS)
         if read(phase, _NEEDS) & ~finished or read(phase, _TAKEN) >= parts:

@@ -35,6 +35,23 @@ def noise(key, count=20000, steps=1, threads=1):
     return v
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_steps_at_once_equal_those_taken_singly(count):
+    oracle = oracle_of(biomolecules)
+    x, v, h = oracle.case.positions, cases.thermal(oracle.case), 0.01 * H
+    slow, masses = np.random.default_rng(0).normal(0, 1e5, x.shape), np.full(len(x), 12.0)
+    loop, ends = InnerLoop(Valence(oracle.terms, len(x), np.float64, 2), masses, 2), []
+    for at_once in (1, count):
+        loop.atoms.positions[:], loop.atoms.velocities[:] = x, v
+        loop.place()
+        loop.set_slow_forces([slow])
+        for n in range(0, 2 * count, at_once):
+            kick = Kick(0.0, h) if n else Kick(3 * h, 0.5 * h)
+            loop.step(kick, h, Collisions.of(KT, 1e4, h), 7, n, at_once)
+        ends.append(np.array([loop.atoms.positions, loop.atoms.velocities]))
+    assert np.array_equal(*ends)
+
+
 @pytest.mark.parametrize("steps", [1, 4, 5])
 def test_leapfrog_equals_stocks_with_the_first_forces_as_a_kick(steps):
     oracle = oracle_of(biomolecules)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...latent.model import Array
+from ...latent.model import Array, Round
 from ...simd.jit import WIDTH, aligned_zeros, inline, kernel
 from ...simd.lanes import inverse_sqrt, where
 from ...simd.memory import (
@@ -241,8 +241,8 @@ class ExtrapolatedMultipoles(Multipoles):
         self._surplus = 0.5 * COULOMB * float(by_set[0] - by_set[1:].sum())
         return x
 
-    def run(self, task: int) -> None:
-        super().run(task)
+    def run(self, task: int, round_: Round | None = None) -> None:
+        super().run(task, round_)
         if task == FORCES and len(self._hankel):
             self._bind()
             self._couple()

@@ -246,11 +246,11 @@ class Preconditioner:
         """drive = p(N) M residual, for the rising coefficients of p."""
         key = polynomial, self.stale
         if key not in self._programs:
-            self._programs[key] = Program(self._phases(polynomial), self._neighbors.threads)
+            self._programs[key] = Program(self.phases(polynomial), self._neighbors.threads)
         self._programs[key]()
         self.stale = False
 
-    def _phases(self, polynomial: tuple[float, ...]) -> list[Phase]:
+    def phases(self, polynomial: tuple[float, ...]) -> list[Phase]:
         neighbors, series, sums = self._neighbors, self._series, self._sums
         chunks, order = neighbors.chunks, neighbors.order.atoms
         highest, *rest = (np.array([weight]) for weight in reversed(polynomial))

@@ -164,22 +164,27 @@ def form_residual(
     slots: Table,
     totals: Table,
     stiffness: Table,
+    applied: Table,
     x: Table,
     residual: Table,
     energies: Table,
 ) -> None:
     """-dQ/dx, and the energy x^2 / (2 polarizability) that it takes to polarize the atoms.
 
-    It runs by atom, so that no two threads write to one cache line.
+    `applied` is a uniform field for each set. It runs by atom, so that no two threads write to one
+    cache line.
     """
     first, last = share_vectors(len(slots), part, len(energies))
     energy = 0.0
     for n in range(len(x)):
         sign, dipoles, out = 1.0 - 2.0 * n, with_columns(x[n], 3), with_columns(residual[n], 3)
+        field = vector_at(applied, n, 0)
         for atom in range(first, last):
             dipole, spring = vector_at(dipoles, atom, 0), stiffness[atom]
             slope = axpy(spring, dipole, vector_at(totals, slots[atom], (BY_S, BY_T)[n]))
-            put_vector(out, atom, 0, scale(-sign * COULOMB if spring else 0.0, slope))
+            put_vector(
+                out, atom, 0, axpy(-sign * COULOMB, slope, field) if spring else (0.0, 0.0, 0.0)
+            )
             energy += 0.5 * sign * spring * dot(dipole, dipole)
     energies[part] += energy
 

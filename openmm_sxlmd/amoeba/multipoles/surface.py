@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...latent.model import Array, Evaluation
+from ...latent.model import Array, Evaluation, Round
 from ...simd.jit import WIDTH, aligned_zeros, padded
-from ...simd.team import Call, Phase, Program
+from ...simd.team import Call, Phase, Program, in_sequence
 from ..mesh.gathering import gather_fields, gather_forces, gather_t_forces
 from ..mesh.pme import SYSTEMS_MESH, Layer, Meshes, Pme, Shape
 from ..mesh.splines import Source, find_stencils
@@ -76,6 +76,7 @@ class Multipoles:
         sets, count, _ = p.shape
         self.passes: Counter[int] = Counter()
         self.mobility = np.zeros(p.shape)
+        self.applied = np.zeros((sets, 3))  # a uniform field, which here enters only the residual
         self._meshes: dict[tuple[Shape, int], Pme] = {}
         self._meshed: tuple[Any, ...] = ()  # the shapes and the box that the meshes are ready for
         self._shapes = p.grid, p.grid
@@ -173,7 +174,7 @@ class Multipoles:
     def _pme(self) -> Pme | None:
         return next(iter(self._active_meshes()), None)
 
-    def run(self, task: int) -> None:
+    def run(self, task: int, round_: Round | None = None) -> None:
         """From `buffers.x`, fill `buffers.residual`, and for FORCES `buffers.forces` too.
 
         PRODUCT leaves out the permanent multipoles, so its residual is -A x.
@@ -184,27 +185,39 @@ class Multipoles:
             for pme in self._active_meshes():
                 pme.set_box(self._space.cell.vectors)
             self._meshed = meshed
-        self.program(task, self._moved)()
+        program = self.program(task, self._moved)
         self._preconditioner.stale |= self._moved
+        if round_ is None:
+            program()
+        else:
+            self._ready_preconditioner()
+            self._joined(program, round_)()
+            self._preconditioner.stale = False
         self._moved = False
         self.passes[task] += 1
         if task == FORCES:
             self._energy = sum(self._energies.tolist())
-            if self.parameters.cutoff and self._charge:  # a uniform background cancels it
-                volume = float(self._space.cell.vectors.diagonal().prod())
-                self._energy -= math.pi * self._charge**2 / (2 * volume * self.parameters.alpha**2)
+            if self.parameters.cutoff:  # a uniform background cancels any net charge
+                volume, alpha = self.neighbors.volume, self.parameters.alpha
+                self._energy -= math.pi * self._charge**2 / (2 * volume * alpha**2)
+
+    def run_round(self, round_: Round) -> None:
+        self.run(FORCES if round_.forces else FIELD, round_)
+
+    def _joined(self, program: Program, round_: Round) -> Program:
+        if (key := (program, self._preconditioner.stale, round_)) not in self._programs:
+            self._programs = {k: p for k, p in self._programs.items() if k[:2] != key[:2]}
+            drive = self._preconditioner.phases(FINE if round_.fine else ROUGH)
+            phases = in_sequence(round_.before, program.phases, drive, round_.after)
+            self._programs[key] = Program(phases, self._threads)
+        return self._programs[key]
 
     def energy(self) -> float:
         """Q, as of the last FORCES pass."""
         return COULOMB * self._energy
 
-    def run_preconditioner(self, fine: bool) -> None:
-        """`buffers.drive` = G `buffers.residual`, with G about the inverse of A."""
-        if self._moved:  # a pass lists the close pairs
-            kept = self.buffers.residual.copy()
-            self.run(PRODUCT)
-            self.buffers.residual[:] = kept
-        self._preconditioner(FINE if fine else ROUGH)
+    def _ready_preconditioner(self) -> None:
+        """Give it anything that it needs besides the close pairs."""
 
     def evaluate(self, x: Array) -> Evaluation:
         """With direct polarization, x must be the solution, and the residual means nothing."""
@@ -225,8 +238,11 @@ class Multipoles:
 
     def precondition(self, residual: Array, fine: bool = False) -> Array:
         """About the x for which A x is `residual`, at a fraction of the cost of a pass."""
+        if self._moved:  # a pass lists the close pairs
+            self.run(PRODUCT)
         self.buffers.residual[:] = residual
-        self.run_preconditioner(fine)
+        self._ready_preconditioner()
+        self._preconditioner(FINE if fine else ROUGH)
         return self.buffers.drive.copy()
 
     def permanent_dipoles(self) -> Array:
@@ -271,7 +287,8 @@ class Multipoles:
         (x, residual, _, forces), totals = self.buffers, self._sums(task).totals
         rotate = (rotate_multipoles, *by_slot, positions, near.points, atoms, sites)
         place = (place_dipoles, *by_slot, x, int(self.parameters.direct and task == FORCES), sites)
-        dipoles = atoms.stiffness, x, residual, self._energies[: near.chunks]
+        applied = 0.0 * self.applied if task == PRODUCT else self.applied
+        dipoles = atoms.stiffness, applied, x, residual, self._energies[: near.chunks]
         after: list[Call] = []
         by_atom: list[Call] = [(form_residual, near.order.slots, totals, *dipoles)]
         if task == FORCES:

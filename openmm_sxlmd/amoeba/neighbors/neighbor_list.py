@@ -92,7 +92,7 @@ class NeighborList:
         self.points = aligned_zeros((count + WIDTH, 4), tags.dtype)
         self.touched = np.zeros((self.parts, padded(count) // WIDTH), np.uint8)
         self.anchor: Anchor | None = None
-        self.builds, self.box_bytes = 0, b""
+        self.builds, self.box_bytes, self.volume = 0, b"", math.inf
         self._tags, self._skin = tags, skin
         self._reach, self._moves = np.zeros(1), np.zeros(threads)
         self._address, self._largest = np.zeros(1, np.int64), np.zeros(threads)
@@ -151,7 +151,7 @@ class NeighborList:
             self.cell.origin[0] = positions[0]
         elif box.tobytes() != self.box_bytes:
             check_box(box, self.cutoff)
-            self.box_bytes = box.tobytes()
+            self.box_bytes, self.volume = box.tobytes(), float(box.diagonal().prod())
             self.cell.vectors[:], self.cell.inverse[:] = box, np.tril(np.linalg.inv(box))
             self._choose_bins()
             if self.anchor is not None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...latent.model import Array
 from ...simd.jit import WIDTH, aligned_zeros, padded
-from ...simd.team import Call, Phase, Program
+from ...simd.team import Call, Phase, Program, in_sequence
 from ..multipoles.pair_lists import NearPairs
 from ..multipoles.parameters import MultipoleParameters, thole_tags
 from ..multipoles.preconditioner import REACH
@@ -64,10 +64,9 @@ class SolvatedMultipoles(Multipoles):
             self._survey()
         self._moved = True
 
-    def run_preconditioner(self, fine: bool) -> None:
-        if self._moved or self._preconditioner.stale:
+    def _ready_preconditioner(self) -> None:
+        if self._preconditioner.stale:
             self._solvated.follow(self.born_radii, self._polarizabilities)
-        super().run_preconditioner(fine)
 
     def program(self, task: int, moved: bool) -> Program:
         if (task, moved) not in self._programs:
@@ -113,5 +112,4 @@ class SolvatedMultipoles(Multipoles):
 
 
 def in_turn(stages: list[tuple[str, int, list[Call]]]) -> list[Phase]:
-    """Phases of which each needs the one before."""
-    return [Phase(*stage, [name for name, *_ in stages[:n]]) for n, stage in enumerate(stages)]
+    return in_sequence(*([Phase(*stage)] for stage in stages))

@@ -72,8 +72,8 @@ class SolvatedPreconditioner(Preconditioner):
         self._polarizabilities[:] = gain * polarizabilities
         self._neighbors.points[: len(radii), 3] = radii
 
-    def _phases(self, polynomial: tuple[float, ...]) -> list[Phase]:
-        phases = super()._phases(polynomial)
+    def phases(self, polynomial: tuple[float, ...]) -> list[Phase]:
+        phases = super().phases(polynomial)
         for n, phase in enumerate(phases):
             if phase.calls[0][0] is find_couplings:
                 react = (add_reactions, self._neighbors.points, self._strengths, self._couplings)

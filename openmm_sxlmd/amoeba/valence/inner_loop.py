@@ -12,15 +12,18 @@ from ...simd.addressing import address_of, vectors_at
 from ...simd.jit import WIDTH, aligned_zeros, kernel, padded
 from ...simd.memory import store
 from ...simd.random import gaussians
-from ...simd.team import Phase, Program
+from ...simd.team import Phase, Program, in_sequence
 from ..vectors import Table, add, axpy, put_vector, scale, sub, vector_at
 from .constraints import Constraints, clusters_of, constrain_positions, constrain_velocities
 from .force import Valence, take_force
 from .virtual_sites import VirtualSite, VirtualSites, hand_on_forces, place_virtual_sites
 
-# What changes between calls: counters in one table, and numbers in another.
+# What changes between calls: counters and numbers.
 _KEY, _STREAM = range(2)
 _SLOW, _FAST, _H, _DECAY, _SPREAD = range(5)
+# The numbers of a first step and of later ones, the constraints' limits, and the counters. Packing
+# bytes is several times faster than NumPy's assignment from a tuple.
+_PACKING = struct.Struct("5d 5d 2d 2Q")
 
 Calls = list[tuple[Any, ...]]
 
@@ -103,10 +106,12 @@ def kick_atoms(part: int, atoms: Atoms, numbers: Table, sums: Table) -> None:
 
 
 @kernel
-def draw_noise(part: int, bounds: Table, words: Table, numbers: Table, noise: Table) -> None:
+def draw_noise(
+    part: int, bounds: Table, words: Table, n: int, numbers: Table, noise: Table
+) -> None:
     if numbers[_SPREAD] != 0.0:
         for first in range(bounds[part], bounds[part + 1], WIDTH):
-            x, y, z = gaussians(words[_KEY], words[_STREAM], first)
+            x, y, z = gaussians(words[_KEY], words[_STREAM] + n, first)
             store(noise, (0, first), x)
             store(noise, (1, first), y)
             store(noise, (2, first), z)
@@ -133,6 +138,7 @@ class InnerLoop:
     """
 
     tolerance = 1e-5  # of the constraints, relative to their lengths
+    steps_at_once = 8  # at most
 
     def __init__(
         self,
@@ -149,7 +155,10 @@ class InnerLoop:
         self._valence, self._threads = valence, min(threads, valence.parts)
         self._clusters = None if constraints is None else clusters_of(constraints, per_mass, bounds)
         self._sites = VirtualSites(sites, bounds) if sites else None
-        self._words, self._numbers, self._limits = np.zeros(2, np.int64), np.zeros(5), np.zeros(2)
+        self._packed = bytearray(_PACKING.size)
+        table = np.frombuffer(self._packed)
+        self._numbers, self._later_numbers, self._limits, words = np.split(table, [5, 10, 12])
+        self._words = words.view(np.int64)
         self._addresses = np.zeros(32, np.int64)
         self._noise = aligned_zeros((3, padded(count)), np.float32)
         # Steps read one table and write the other, so a part moves while others still read.
@@ -160,7 +169,7 @@ class InnerLoop:
         """Take note of the positions, and put the virtual sites where they belong."""
         if self._sites is not None and box is not None:
             self._sites.set_box(box)
-        self._run(self._placing, False)
+        self._run(self._placing)
 
     def set_slow_forces(self, forces: Sequence[Table]) -> None:
         self._addresses[0] = len(forces)
@@ -172,19 +181,20 @@ class InnerLoop:
         self._numbers[_SLOW], self._numbers[_FAST] = kick
         self._run(self._kicking, kick.fast != 0.0, constrain)
 
-    def step(self, kick: Kick, h: float, collisions: Collisions, key: int, stream: int) -> None:
+    def step(
+        self, kick: Kick, h: float, collisions: Collisions, key: int, stream: int, count: int = 1
+    ) -> None:
         """A leapfrog or Langevin-middle step of length h:
 
         w = v + impulse / m;  v = decay w + spread N(0, 1) / sqrt(m);  x += h (w + v) / 2
 
-        The noise depends only on the 64 bits of `key`, on `stream`, the atom and the axis.
+        The noise depends only on the 64 bits of `key`, on `stream`, the atom and the axis. With a
+        `count`, more steps follow, on the next streams and without the slow forces.
         """
-        # Packing bytes is several times faster than NumPy's assignment from a tuple.
-        struct.pack_into("5d", self._numbers.data, 0, *kick, h, *collisions)
-        struct.pack_into("2d", self._limits.data, 0, self.tolerance, 1.0 / h)
-        struct.pack_into("2Q", self._words.data, 0, key % 2**64, stream)
-        self._run(self._stepping, kick.fast != 0.0, collisions.decay != 1.0)
-        self._turn = 1 - self._turn
+        numbers = *kick, h, *collisions, 0.0, h, h, *collisions, self.tolerance, 1.0 / h
+        _PACKING.pack_into(self._packed, 0, *numbers, key % 2**64, stream)
+        self._run(self._stepping, kick.fast != 0.0, collisions.decay != 1.0, count)
+        self._turn ^= count & 1
         if self._clusters is not None and (atom := self._clusters.failed.max()) >= 0:
             self._clusters.failed[:] = -1
             raise RuntimeError(
@@ -192,42 +202,51 @@ class InnerLoop:
                 f"one step. Minimize the energy first, or shorten the step."
             )
 
-    def _run(self, recipe: Callable[..., Calls], *choices: bool) -> None:
+    def _run(self, recipe: Callable[..., list[Calls]], *choices: int) -> None:
         if (key := (recipe.__name__, self._turn, *choices)) not in self._programs:
-            phase = Phase("inner loop", self._valence.parts, recipe(*choices))
-            self._programs[key] = Program([phase], self._threads)
+            stages = ([Phase("inner loop", self._valence.parts, c)] for c in recipe(*choices))
+            self._programs[key] = Program(in_sequence(*stages), self._threads)
         self._programs[key]()
 
     def _on_sites(self, function: Any, *more: Table) -> Calls:
         return [(function, self._sites.tables, self.atoms.positions, *more)] if self._sites else []
 
-    def _placing(self, moved: bool) -> Calls:
-        points = self._points[self._turn ^ moved]
+    def _place_calls(self, points: Table) -> Calls:
         return [*self._on_sites(place_virtual_sites), (copy_positions, self.atoms, points)]
 
-    def _summing(self) -> Calls:
-        total = (sum_slow_forces, self.atoms, self._addresses)
-        return [total, *self._on_sites(hand_on_forces, self.atoms.slow)]
-
-    def _kicking(self, fast: bool, constrain: bool) -> Calls:
+    def _kick_calls(self, points: Table, numbers: Table, fast: bool, constrain: bool) -> Calls:
         atoms, sums, calls = self.atoms, self._valence.sums, []
         if fast:
-            calls = self._valence.calls(self._points[self._turn])
-            calls += self._on_sites(hand_on_forces, sums)
-        calls.append((kick_atoms, atoms, self._numbers, sums))
+            calls = self._valence.calls(points) + self._on_sites(hand_on_forces, sums)
+        calls.append((kick_atoms, atoms, numbers, sums))
         if constrain and self._clusters is not None:
             calls.append((constrain_velocities, self._clusters, atoms.positions, atoms.velocities))
         return calls
 
-    def _stepping(self, fast: bool, thermostat: bool) -> Calls:
+    def _placing(self) -> list[Calls]:
+        return [self._place_calls(self._points[self._turn])]
+
+    def _summing(self) -> list[Calls]:
+        total = (sum_slow_forces, self.atoms, self._addresses)
+        return [[total, *self._on_sites(hand_on_forces, self.atoms.slow)]]
+
+    def _kicking(self, fast: bool, constrain: bool) -> list[Calls]:
+        return [self._kick_calls(self._points[self._turn], self._numbers, fast, constrain)]
+
+    def _stepping(self, fast: bool, thermostat: bool, count: int) -> list[Calls]:
         """Without a thermostat, constraining the positions takes care of the velocities too."""
-        atoms, calls = self.atoms, self._kicking(fast, thermostat)
-        calls.append((draw_noise, atoms.bounds, self._words, self._numbers, self._noise))
-        calls.append((drift_atoms, atoms, self._numbers, self._noise))
-        if self._clusters is not None:
-            motion = self._points[self._turn], atoms.positions, atoms.velocities
-            calls.append((constrain_positions, self._clusters, motion, self._limits))
-        return calls + self._placing(True)
+        atoms, steps = self.atoms, []
+        for n in range(count):
+            before, after = (self._points[(self._turn + turn) % 2] for turn in (n, n + 1))
+            numbers = self._later_numbers if n else self._numbers
+            calls = self._kick_calls(before, numbers, fast or n > 0, thermostat)
+            calls.append((draw_noise, atoms.bounds, self._words, n, numbers, self._noise))
+            calls.append((drift_atoms, atoms, numbers, self._noise))
+            if self._clusters is not None:
+                motion = before, atoms.positions, atoms.velocities
+                calls.append((constrain_positions, self._clusters, motion, self._limits))
+            steps.append(calls + self._place_calls(after))
+        return steps
 
     @cached_property
     def remove_momentum(self) -> Program:

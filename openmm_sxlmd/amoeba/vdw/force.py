@@ -126,11 +126,7 @@ class VanDerWaals:
         started, self._started = self._started, None
         if started is not None:
             started.finish()
-        energy = sum(self._energies.tolist())
-        if self.parameters.tail:
-            box = self.neighbors.cell.vectors
-            energy += self.parameters.tail / float(box[0, 0] * box[1, 1] * box[2, 2])
-        return energy
+        return sum(self._energies.tolist()) + self.parameters.tail / self.neighbors.volume
 
     def program(self) -> Program:
         near, threads = self.neighbors, self.neighbors.threads

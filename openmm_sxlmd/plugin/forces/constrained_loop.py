@@ -19,6 +19,7 @@ class ConstrainedLoop(InnerLoop):
     """The kernels move the atoms as if they were free, and `solver` then meets the constraints."""
 
     solver: Any
+    steps_at_once = 1
 
     def kick(self, kick: Kick, constrain: bool) -> None:
         super().kick(kick, False)
@@ -29,7 +30,9 @@ class ConstrainedLoop(InnerLoop):
             state = get_state(self.solver, mm.State.Velocities, False, -1)
             vectors_of(state, mm.State.Velocities, self.atoms.velocities)
 
-    def step(self, kick: Kick, h: float, collisions: Collisions, key: int, stream: int) -> None:
+    def step(
+        self, kick: Kick, h: float, collisions: Collisions, key: int, stream: int, count: int = 1
+    ) -> None:
         positions, velocities = self.atoms.positions, self.atoms.velocities
         self.kick(kick, constrain=collisions.decay != 1.0)
         before = positions.copy()

@@ -91,7 +91,7 @@ class Electrostatics(Latent):
         now = self.surface.parameters
         polarizabilities = np.where(now.polarizabilities > 0, now.polarizabilities, 1.0)
         self._probe.set_strengths(now.multipoles + more, polarizabilities)
-        self._probe.field = self.surface.field if applied else None
+        self._probe.set_field(self.surface.field if applied else None)
         self._probe.move(request.positions, request.box)
         return self._probe
 
@@ -130,7 +130,8 @@ class Electrostatics(Latent):
         value, *field = tuning
         if value != self.tuning[0]:
             self._scale(value)
-        self.tuning, self.surface.field = tuning, np.array(field) if any(field) else None
+        self.tuning = tuning
+        self.surface.set_field(np.array(field) if any(field) else None)
 
     def _scale(self, value: float) -> None:
         """As in Tinker, the polarizabilities are scaled too, and their Thole damping is not."""

@@ -87,6 +87,7 @@ class Engine:
         self.edition, self.caller = 0, Caller()  # the first counts the changes of `entries`
         self._others = list(others)
         self._exerting = [force for force in others if not isinstance(force, _FORCELESS)]
+        self._slow: dict[int, list[Any]] = {}  # by the groups, until an entry changes
         self._valences: dict[tuple[int, ...], Valence] = {}
         self._loops: dict[Valence, InnerLoop] = {}
         self.geometry = fixed_geometry_of(system)
@@ -107,7 +108,8 @@ class Engine:
         return self.latent_in(-1)
 
     def latent_in(self, groups: int) -> Latent | None:
-        return next((part for part in self.slow_parts(groups) if isinstance(part, Latent)), None)
+        parts = self.slow_parts(groups)
+        return parts[-1] if parts and isinstance(parts[-1], Latent) else None
 
     @property
     def other_groups(self) -> int:
@@ -121,6 +123,7 @@ class Engine:
         for entry in self.entries:
             entry.group = entry.force.getForceGroup()
             defaults |= entry.part.defaults if isinstance(entry.part, Part) else {}
+        self._slow = {}
         for group in sorted({entry.group for entry in self.entries}):
             periodic = any(part.periodic for part in self.slow_parts(1 << group))
             force = mm.PythonForce(StandIn(self, 1 << group, periodic), defaults)
@@ -146,7 +149,7 @@ class Engine:
         return next((e for e in self.entries if wanted in (address(e.force), e.alias)), None)
 
     def replace(self, entry: Entry, part: Part | Terms) -> None:
-        entry.part, self.edition = part, self.edition + 1
+        entry.part, self.edition, self._slow = part, self.edition + 1, {}
         if not isinstance(part, Part):
             self._valences, self._loops = {}, {}
         # Any change of a parameter makes an integrator drop the forces that it has kept.
@@ -154,7 +157,12 @@ class Engine:
         self.context.setParameter(name, self.context.getParameter(name))
 
     def slow_parts(self, groups: int) -> list[Any]:
-        return [e.part for e in self.entries if groups >> e.group & 1 and isinstance(e.part, Part)]
+        """That with the dipoles comes last."""
+        if groups not in self._slow:
+            parts = [e.part for e in self.entries if groups >> e.group & 1]
+            slow = (part for part in parts if isinstance(part, Part))
+            self._slow[groups] = sorted(slow, key=lambda part: isinstance(part, Latent))
+        return self._slow[groups]
 
     def _terms(self, groups: int) -> dict[int, Terms]:
         return {
@@ -189,19 +197,20 @@ class Engine:
 
     def evaluate(self, request: Request) -> Result:
         """The one way to our energies and forces: for a step, `getState` and a barostat alike."""
-        shares, pending = [], []
+        energy, shares, pending = 0.0, [], []
         if request.valence and self._terms(request.groups):
-            shares.append(self.valence(request.groups).evaluate(request.positions))
+            energy, forces = self.valence(request.groups).evaluate(request.positions)
+            shares.append(forces)
         try:  # the dipoles finish first, and whenever they leave a thread idle it does the pairs
-            for part in sorted(self.slow_parts(request.groups), key=lambda p: p.role == "latent"):
+            for part in self.slow_parts(request.groups):
                 pending.append(part.start(request))
             while pending:
-                shares.append(pending.pop()())
+                more, forces = pending.pop()()
+                energy, shares = energy + more, [*shares, forces]
         finally:
             for finish in pending:
                 finish()
-        result = Result(sum(energy for energy, _ in shares), [forces for _, forces in shares])
-        return result._replace(slopes=self._slopes(request)) if request.slopes else result
+        return Result(energy, shares, self._slopes(request) if request.slopes else None)
 
     def _slopes(self, request: Request) -> dict[str, float]:
         for force in self._exerting:

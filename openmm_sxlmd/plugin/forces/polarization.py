@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ...amoeba.multipoles.applied_field import AppliedField
-from ...amoeba.multipoles.sites import FIELD, FORCES, PRODUCT
+from ...amoeba.multipoles.sites import FORCES
 from ...amoeba.multipoles.surface import Multipoles
 from ...latent import linear
-from ...latent.model import Array, ConvergenceError, NoMinimumError
+from ...latent.model import Array, ConvergenceError, NoMinimumError, Round
 from ..units import DEBYE
 
 TIGHT = 1e-5  # debye: dipoles that start a motion are solved at least this well
@@ -27,29 +27,22 @@ class Polarization(Multipoles):
     def threads(self) -> int:
         return self.neighbors.threads
 
-    def run_field(self) -> None:
-        self.run(FIELD)
+    def set_field(self, field: Array | None) -> None:
+        """Both of AMOEBA's sets of dipoles feel it, so s does and t does not."""
+        self.field, self.applied[0] = field, 0.0 if field is None else field
 
-    def run_forces(self) -> None:
-        self.run(FORCES)
-
-    def run(self, task: int) -> None:
-        super().run(task)
-        x, residual, _, forces = self.buffers
-        if task == FORCES:
-            self._energy_in_field = 0.0
-            if not math.isfinite(super().energy()) and np.isfinite(x).all():
-                raise self._undefined()
-        if self.field is None or task == PRODUCT:
+    def run(self, task: int, round_: Round | None = None) -> None:
+        super().run(task, round_)
+        if task != FORCES:
             return
-        # Both of AMOEBA's sets of dipoles feel the field, so s does and t does not.
-        residual[0] += (self.mobility[0] != 0) * self.field
-        if task == FORCES:
+        x, _, _, forces = self.buffers
+        self._energy_in_field = 0.0
+        if not math.isfinite(super().energy()) and np.isfinite(x).all():
+            raise self._undefined()
+        if (field := self.field) is not None:
             positions = self.neighbors.placement.positions
-            energy, pulls = self._applied.evaluate(
-                positions, self.parameters.multipoles, self.field
-            )
-            self._energy_in_field = energy - float(x[0].sum(axis=0) @ self.field)
+            energy, pulls = self._applied.evaluate(positions, self.parameters.multipoles, field)
+            self._energy_in_field = energy - float(x[0].sum(axis=0) @ field)
             forces += pulls
 
     def energy(self) -> float:

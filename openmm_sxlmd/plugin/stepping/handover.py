@@ -26,7 +26,7 @@ class Handover:
     def __init__(self, engine: Engine, integrator: Any, plan: Plan) -> None:
         self._engine, self._integrator, self._loop = engine, integrator, plan.loop
         # Group 31 is the sign bit.
-        self._other_groups = c_int32(engine.other_groups & plan.inputs.groups).value
+        self.other_groups = c_int32(engine.other_groups & plan.inputs.groups).value
         self._loop.atoms.others.fill(0.0)
         self.time, self.count = _get_time(engine.context), engine.context.getStepCount()
         self._read()
@@ -49,11 +49,11 @@ class Handover:
 
     def fetch_other_forces(self) -> None:
         """Those that stay with OpenMM. In all inner steps they see the clock as the step began."""
-        if self._other_groups:
+        if self.other_groups:
             _set_positions(context := self._engine.context, self._loop.atoms.positions)
             self._set_clock()
             with self._engine.caller.answered_by(lambda _: Result(0.0, [])):
-                state = get_state(context, mm.State.Forces, False, self._other_groups)
+                state = get_state(context, mm.State.Forces, False, self.other_groups)
             vectors_of(state, mm.State.Forces, self._loop.atoms.others)
 
     def advance_clock(self, step: float) -> None:

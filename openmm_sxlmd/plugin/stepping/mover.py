@@ -93,8 +93,10 @@ class Mover:
 
 
 def _is_strained(run: RunState) -> bool:
-    edges = zip(run.box.diagonal().tolist(), run.mesh_edges, strict=True)
-    return any(abs(now - then) > _MOST_STRAIN * then for now, then in edges)
+    for axis, then in enumerate(run.mesh_edges):
+        if abs(run.box.item(axis, axis) - then) > _MOST_STRAIN * then:
+            return True
+    return False
 
 
 def _choose_meshes(run: RunState, part: Latent, request: Request) -> None:

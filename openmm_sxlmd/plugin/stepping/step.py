@@ -154,10 +154,12 @@ class Stepper:
         self.ahead, self._trials = None, []
         self._watchdog.check_work(self.mover.motion, self._run, self.outcome)
 
-        for inner in range(split.inner_steps):
+        at_once = 1 if openmm.other_groups else loop.steps_at_once
+        for inner in range(0, split.inner_steps, at_once):
             kick = Kick(0.0, split.h) if inner else split.opening
+            count = min(at_once, split.inner_steps - inner)
             openmm.fetch_other_forces()
-            loop.step(kick, split.h, self._collisions, key, inner)
+            loop.step(kick, split.h, self._collisions, key, inner, count)
         openmm.advance_clock(split.dt)
 
     def close(self, kick: Kick) -> None:

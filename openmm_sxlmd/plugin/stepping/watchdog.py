@@ -48,17 +48,15 @@ class Watchdog:
         if state.kind == Kind.FALLBACK and not self._noted_fallback:
             self._noted_fallback = True
             warnings.warn(_FALLBACK, RuntimeWarning, stacklevel=2)
-        drive, dipoles, (errors, size, *_) = outcome.drive, state.used, outcome.sizes
+        drive, sizes = outcome.drive, outcome.sizes
         if not motion.conditions.molecular:
-            if not math.isfinite(errors):
+            if not math.isfinite(sizes.drive_squared):
                 raise RuntimeError(
                     f"The latent variable ran away at step {step}. Lower auxCoupling."
                 )
             return
         relative = estimated_error(outcome)
-        # A sum of squares under the limit spares the search for the largest entry.
-        too_wrong = errors > _WORST_ERROR**2 and _peak(drive) > _WORST_ERROR
-        too_large = size > _LARGEST_DIPOLE**2 and _peak(dipoles) > _LARGEST_DIPOLE
+        too_wrong, too_large = sizes.drive_peak > _WORST_ERROR, sizes.used_peak > _LARGEST_DIPOLE
         if relative < _RUNAWAY and not (too_wrong or too_large):
             if relative > _INACCURATE and not self._warned:
                 self._warned = True
@@ -71,9 +69,9 @@ class Watchdog:
             return
         if too_large and not too_wrong:
             raise RuntimeError(
-                f"Polarization catastrophe at step {step}: the dipole of atom {_largest(dipoles)} "
-                f"has passed 50 D. No auxCoupling cures that; remove the close contact, or check "
-                f"the polarizability and the Thole parameter of that atom."
+                f"Polarization catastrophe at step {step}: the dipole of atom "
+                f"{_largest(state.used)} has passed 50 D. No auxCoupling cures that; remove the "
+                f"close contact, or check the polarizability and the Thole parameter of that atom."
             )
         raise RuntimeError(
             f"The induced dipoles ran away at step {step}, worst on atom {_largest(drive)}. "
@@ -115,10 +113,6 @@ def _work_warning(motion: Motion, rate: float) -> str:
     if rate < 0.0:
         return f"The dipoles' thermostat drains about {-rate:.0f} K/ns from the atoms. {remedy}"
     return f"The error of the induced dipoles heats the atoms by about {rate:.0f} K/ns. {remedy}"
-
-
-def _peak(values: np.ndarray) -> float:
-    return max(values.max(), -values.min())
 
 
 def _largest(vectors: np.ndarray) -> int:
