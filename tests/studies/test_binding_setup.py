@@ -10,10 +10,10 @@ import solvent_cases
 from openmm import app
 from test_hydration_solutes import SODIUM
 
-from openmm_sxlmd import convertSystem
+from openmm_sxlmd import convertSystem, setAlchemicalAtoms
 from openmm_sxlmd.plugin.conversion.mark import mark_of
 from openmm_sxlmd.plugin.units import plain
-from openmm_sxlmd.studies.alchemy.legs import Phase
+from openmm_sxlmd.studies.alchemy.legs import Phase, only_force
 from openmm_sxlmd.studies.binding import command, restraint
 from openmm_sxlmd.studies.binding.finite_size import finite_size
 from openmm_sxlmd.studies.binding.molecules import copy_molecules
@@ -119,6 +119,19 @@ def test_tinkers_pair_damping_follows_the_ligand_into_its_own_box(tmp_path):
     free = study_of(path, "index 1", "--host", "index 0", "--waters", 120).free
     ((*sides, value),) = mark_of(free.system).thole_pairs
     assert (sorted(sides), value) == ([(0,), tuple(range(1, len(free.positions), 3))], 0.01)
+
+
+def test_a_system_saved_without_the_tail_correction_can_be_resumed(tmp_path):
+    pdb = small_water.save(tmp_path, "box.pdb", small_water.pdb_text())
+    system = app.ForceField(small_water.XML).createSystem(
+        app.PDBFile(str(pdb)).topology, nonbondedMethod=app.PME, nonbondedCutoff=0.6, vdwCutoff=0.7
+    )
+    only_force(system, mm.AmoebaVdwForce).setUseDispersionCorrection(False)
+    setAlchemicalAtoms(system, [15, 16, 17])
+    path = small_water.save(tmp_path, "system.xml", mm.XmlSerializer.serialize(system))
+    flags = "--host", "resid 0", "--system", path, "--waters", 120
+    first, second = (study_of(pdb, "resid 30", *flags) for _ in range(2))
+    assert first.description() == second.description()
 
 
 def test_the_users_own_system_is_taken_without_its_barostat_but_not_with_a_tether(tmp_path):

@@ -83,6 +83,10 @@ def test_an_ion_with_one_partner_gives_the_integral_over_their_distance(tmp_path
         assert gap < 0.1 + 2 * check["error_kcal_mol"]
         assert gap < 0.25 * abs(leg["free_energy_kcal_mol"])
     assert abs(summary["dipole_bias_kcal_mol"]) < 0.01
+    # Of 12 ps, a molecule's cavity loses half and gets a warning, and the other legs lose 1.5 ps.
+    assert [leg["samples"][0] for leg in summary["legs"].values()] == [60, 105, 105]
+    (short,) = (text for text in summary["warnings"] if "too short" in text)
+    assert "vdw windows" in short and "--length of 20" in short
 
 
 def test_a_stored_folder_opens_and_extends_and_poor_overlap_is_named(tmp_path, capsys):

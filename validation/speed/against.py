@@ -25,7 +25,7 @@ pdb = app.PDBFile(sys.argv[1])
 system = app.ForceField("amoeba2018.xml").createSystem(
     pdb.topology, nonbondedMethod=app.PME, nonbondedCutoff=0.7, vdwCutoff=0.9
 )
-integrator = openmm_sxlmd.SXLMDLangevinIntegrator(system, 298, 1, 0.002)
+integrator = openmm_sxlmd.SXLMDLangevinIntegrator(system, 298, 1, 0.002, method=sys.argv[2])
 simulation = app.Simulation(pdb.topology, system, integrator, openmm.Platform.getPlatform("CPU"))
 simulation.context.setPositions(pdb.positions)
 simulation.minimizeEnergy(maxIterations=5)
@@ -40,11 +40,11 @@ for _ in sys.stdin:
 """
 
 
-def start(checkout, pdb):
+def start(checkout, pdb, method):
     variables = os.environ | {"PYTHONPATH": str(checkout), "OPENMM_CPU_THREADS": str(THREADS)}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     return subprocess.Popen(
-        [sys.executable, "-c", SCRIPT, pdb], env=variables, cwd=checkout, **pipes
+        [sys.executable, "-c", SCRIPT, pdb, method], env=variables, cwd=checkout, **pipes
     )
 
 
@@ -62,12 +62,13 @@ def main():
     parser.add_argument("other", type=Path, help="the folder that holds the other openmm_sxlmd")
     parser.add_argument("structures", nargs="+", type=Path, help="PDB files with a periodic box")
     parser.add_argument("--name", help="of the other checkout, such as its commit")
+    parser.add_argument("--method", choices=["filtered", "stochastic"], default="filtered")
     parser.add_argument("--out", type=Path, required=True)
     args = parser.parse_args()
     checkouts = Path(__file__).resolve().parents[2], args.other.resolve()
-    results = {"format": 1, "other": args.name} | environment(THREADS)
+    results = {"format": 1, "other": args.name, "method": args.method} | environment(THREADS)
     for pdb in args.structures:
-        processes = [start(checkout, pdb.resolve()) for checkout in checkouts]
+        processes = [start(checkout, pdb.resolve(), args.method) for checkout in checkouts]
         if not all(each.stdout.readline() for each in processes):
             raise SystemExit(f"The script failed on {pdb}")
         ours, others = race(processes)

@@ -30,7 +30,7 @@ from openmm_sxlmd.studies.bench.scaling import measure_scaling
 from openmm_sxlmd.studies.output import write_json
 from openmm_sxlmd.studies.structures import bundled_water, load_structure
 
-FORMAT, THREADS = 3, 2
+FORMAT, THREADS, LAMBDA = 3, 2, "lambda_electrostatics"
 PLAIN, HEAVY = Setup(THREADS), Setup(THREADS, step_fs=3.0, hydrogen_mass=3.0)
 LONGEST = HEAVY._replace(step_fs=4.0)
 # A user's script, timed from a stock System on.
@@ -142,6 +142,43 @@ def measure_stock(args):
     }
 
 
+class Ramp(Runner):
+    """It lowers the lambda a little before each single step."""
+
+    def turn(self):
+        started = time.perf_counter()
+        for _ in range(self.steps):
+            self.context.setParameter(LAMBDA, self.context.getParameter(LAMBDA) - 5e-5)
+            self.simulation.step(1)
+        return (time.perf_counter() - started) / self.steps
+
+
+def measure_ramp(args):
+    """A sodium ion in 900 waters, which is 2,701 atoms."""
+    force_field, ion = app.ForceField("amoeba2018.xml"), app.Topology()
+    ion.addAtom("Na", app.element.sodium, ion.addResidue("NA", ion.addChain()))
+    box = app.Modeller(ion, [openmm.Vec3(0, 0, 0)] * unit.nanometer)
+    box.addSolvent(force_field, numAdded=900, neutralize=False)
+    with tempfile.TemporaryDirectory() as folder:
+        with open(path := Path(folder, "ion.pdb"), "w") as file:
+            app.PDBFile.writeFile(box.topology, box.positions, file)
+        structure = scripted(path)
+    relaxed = Runner("langevin", with_own_system(structure), PLAIN._replace(step_fs=0.5))
+    relaxed.simulation.minimizeEnergy(maxIterations=50)
+    positions = relaxed.context.getState(positions=True).getPositions(asNumpy=True)
+    structure, runners = structure._replace(positions=positions / unit.nanometer), {}
+    for step, setup in {"2 fs": PLAIN, "0.5 fs": PLAIN._replace(step_fs=0.5)}.items():
+        for kind in (Runner, Ramp):
+            own = with_own_system(structure)
+            openmm_sxlmd.setAlchemicalAtoms(own.system, [0])
+            runners[step, kind] = kind("langevin", own, setup)
+    timed = Race(runners, 2 if args.quick else 12)
+    return {
+        step: cost_ratio(timed.figures((step, Ramp)), timed.figures((step, Runner)))
+        for step in ("2 fs", "0.5 fs")
+    }
+
+
 def measure_size(args):
     """Seven boxes are nearest to a tenth of 72."""
     boxes, rounds = ([1, 2], 1) if args.quick else ([7, 72], 10)
@@ -178,6 +215,7 @@ PARTS = {
     "water": measure_water,
     "dhfr": measure_dhfr,
     "stock": measure_stock,
+    "ramp": measure_ramp,
     "start": measure_start,
     "size": measure_size,
     "compiling": measure_compiling,
@@ -249,7 +287,7 @@ def print_tables(results):
     print_table(["Share of a step on one thread", *columns], rows)
     for column, runs in zip(columns, systems, strict=True):
         print(column, *runs["profile"]["many_cores"], sep="\n")
-    for part in ("stock", "size", "start", "compiling"):
+    for part in ("stock", "ramp", "size", "start", "compiling"):
         print(part, results.get(part))
 
 
@@ -267,7 +305,7 @@ def main():
             parser.error(f"{args.out} is of another kind of run. Choose another --out")
     wanted = [part for part in args.parts if part not in results]
     if args.dhfr is None and {"dhfr", "stock", "start", "compiling"} & set(wanted):
-        parser.error("give --dhfr, or choose --parts water size")
+        parser.error("give --dhfr, or choose --parts water ramp size")
     for part in wanted:
         print(f"Measuring: {part}", file=sys.stderr)
         started = time.perf_counter()

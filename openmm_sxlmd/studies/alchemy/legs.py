@@ -11,7 +11,7 @@ from ...latent.model import Array
 from ...plugin.conversion.vdw import NotCovered, read_vdw, tail_coefficient
 from ...plugin.units import plain
 from ..runner.records import derived_seed
-from .plan import Settings
+from .plan import FILLING_PS, HYDROGEN_MASS, SETTLING_PS, Settings
 
 VDW, ELECTROSTATICS = "AmoebaVdwLambda", "lambda_electrostatics"
 COUPLED = {ELECTROSTATICS: 1.0, VDW: 1.0}
@@ -81,6 +81,12 @@ class Leg(NamedTuple):
     def probes(self) -> Sequence[float]:
         """The lambdas at which each sample's energy is taken."""
         return NODES if self.parameter == ELECTROSTATICS else self.lambdas
+
+    @property
+    def settling_ps(self) -> float:
+        masses = (plain(self.phase.system.getParticleMass(atom)) for atom in self.phase.solute)
+        molecule = sum(mass > HYDROGEN_MASS + 0.5 for mass in masses) > 1
+        return FILLING_PS if molecule and self.parameter == VDW else SETTLING_PS
 
     def jobs(self, replica: int) -> list[str]:
         names = (f"{self.phase.name}-e{s[ELECTROSTATICS]:.4f}-v{s[VDW]:.4f}" for s in self.states)

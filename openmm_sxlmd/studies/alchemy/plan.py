@@ -15,6 +15,7 @@ STEPS_PER_SAMPLE = 50
 PRESSURE_BAR = 1.0
 SHORTEST_PS = 1.0
 SETTLING_PS = 1.5
+FILLING_PS = 10.0  # for water to enter the softened core of a molecule; measured on phenol
 # The softcore repulsion passes kT between 0.5 and 0.75, which is where the cavity opens.
 _SMALL_CAVITY = (0.0, 0.52, 0.6, 0.66, 0.73, 0.84, 1.0)
 _LARGE_CAVITY = (0.0, 0.45, 0.52, 0.56, 0.58, 0.6, 0.62, 0.64, 0.67, 0.7, 0.75, 0.8, 0.9, 1.0)
@@ -51,9 +52,9 @@ class Settings:
         return max(1, math.ceil(length_ps / (1e-3 * self.step_fs * STEPS_PER_SAMPLE) - 1e-9))
 
 
-def settled(samples: Sequence[Sample]) -> Sequence[Sample]:
+def settled(samples: Sequence[Sample], settling_ps: float = SETTLING_PS) -> Sequence[Sample]:
     """Every window starts from the fully coupled solute, and must first forget that."""
-    dropped = max(sum(sample.time_ps < SETTLING_PS for sample in samples), len(samples) // 10)
+    dropped = max(sum(sample.time_ps < settling_ps for sample in samples), len(samples) // 10)
     return samples[min(dropped, len(samples) // 2) :]
 
 

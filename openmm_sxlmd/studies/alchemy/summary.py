@@ -90,7 +90,7 @@ def summarize(
         _BIAS: sum(leg[_BIAS] for leg in figures.values()),
         _BIAS_ERROR: math.hypot(*(leg[_BIAS_ERROR] for leg in figures.values())),
         "warnings": [
-            text for leg in legs for text in _warnings(leg.name, _flag(leg), figures[leg.name])
+            text for leg in legs for text in _warnings(leg, figures[leg.name], settings.length_ps)
         ],
         "convergence": {"fractions": mbar.FRACTIONS, **{d: _mean(totals(d)) for d in _DIRECTIONS}},
         "terms": {name: {"title": terms[name].title, **_mean(by_term[name])} for name in terms},
@@ -122,7 +122,7 @@ def _mean(replicas: Sequence[Figures]) -> Figures:
 def _leg_figures(leg: Leg, runs: Sequence[Any], kT: float) -> Figures:
     """Of one replica. Free energies carry the leg's sign, so that the legs add up."""
     scale = leg.sign * kT / KCAL
-    samples = [settled(run.samples) for run in runs]
+    samples = [settled(run.samples, leg.settling_ps) for run in runs]
     windows = [series_of(leg, each, kT) for each in samples]
     whole = mbar.estimate(windows)
 
@@ -181,12 +181,8 @@ def _over_replicas(leg: Leg, replicas: Sequence[Figures]) -> Figures:
     }
 
 
-def _flag(leg: Leg) -> str:
-    return "--vdw" if leg.parameter == VDW else "--electrostatics"
-
-
-def _warnings(name: str, flag: str, leg: Figures) -> list[str]:
-    found = []
+def _warnings(path: Leg, leg: Figures, length_ps: float) -> list[str]:
+    name, flag, found = path.name, "--vdw" if path.parameter == VDW else "--electrostatics", []
     for index, (low, high) in enumerate(pairwise(leg["lambdas"])):
         if not (overlap := leg["overlap"][index, index + 1]) >= POOR_OVERLAP:
             found.append(
@@ -211,5 +207,10 @@ def _warnings(name: str, flag: str, leg: Figures) -> list[str]:
         found.append(
             f"integration and MBAR differ by {abs(gap):.2f} kcal/mol in the {name} leg. Add "
             f"lambdas with {flag}, in a new --out"
+        )
+    if length_ps < (needed := 2 * path.settling_ps):  # at most half of a window is dropped
+        found.append(
+            f"the {name} windows are too short to forget that they start from the coupled solute, "
+            f"which biases that leg. Run again with a --length of {needed:g} or more"
         )
     return found

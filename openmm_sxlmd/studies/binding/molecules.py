@@ -48,7 +48,10 @@ def keep_force_field(system: openmm.System) -> None:
                 f"the force {force.getName()} has no place in this binding free energy, which "
                 f"takes AMOEBA in explicit water and adds its own restraint. Remove it"
             )
-    if (mark := mark_of(system)) and mark.field is not None:
+    mark = mark_of(system)
+    # The study counts this term. Without it, a mark would name this process in the checksum.
+    only_force(system, openmm.AmoebaVdwForce).setUseDispersionCorrection(True)
+    if mark and mark.field is not None:
         raise ValueError("an applied field has no place in a binding free energy. Remove it")
 
 
