@@ -163,9 +163,14 @@ def measure_ramp(args):
         with open(path := Path(folder, "ion.pdb"), "w") as file:
             app.PDBFile.writeFile(box.topology, box.positions, file)
         structure = scripted(path)
-    relaxed = Runner("langevin", with_own_system(structure), PLAIN._replace(step_fs=0.5))
-    relaxed.simulation.minimizeEnergy(maxIterations=50)
-    positions = relaxed.context.getState(positions=True).getPositions(asNumpy=True)
+    system, platform = (
+        openmm_sxlmd.convertSystem(structure.system),
+        openmm.Platform.getPlatform("CPU"),
+    )
+    context = openmm.Context(system, openmm.VerletIntegrator(1), platform)
+    context.setPositions(structure.positions)
+    openmm.LocalEnergyMinimizer.minimize(context, maxIterations=60)
+    positions = context.getState(positions=True).getPositions(asNumpy=True)
     structure, runners = structure._replace(positions=positions / unit.nanometer), {}
     for step, setup in {"2 fs": PLAIN, "0.5 fs": PLAIN._replace(step_fs=0.5)}.items():
         for kind in (Runner, Ramp):

@@ -72,7 +72,7 @@ class Multipoles:
     """
 
     def __init__(self, parameters: MultipoleParameters, dtype: Any, threads: int) -> None:
-        p = self.parameters = parameters
+        p = parameters
         sets, count, _ = p.shape
         self.passes: Counter[int] = Counter()
         self.mobility = np.zeros(p.shape)
@@ -86,6 +86,9 @@ class Multipoles:
         self._atoms = Atoms(p.frames, aligned_zeros((count, 12), dtype), np.zeros(count))
         self._atoms.local[:, -3:], self._kinds = tholes, tholes[:, 2]
         self._multipoles, self._polarizabilities = np.zeros_like(p.multipoles), np.zeros(count)
+        self.parameters = p._replace(
+            multipoles=self._multipoles, polarizabilities=self._polarizabilities
+        )
         self.set_strengths(p.multipoles, p.polarizabilities)
 
         m, d, polar = np.vstack([np.ones(3), p.covalent_scales]).T
@@ -125,20 +128,16 @@ class Multipoles:
         self._listed: Groups | None = None
         self._programs: dict[tuple[Any, ...], Program] = {}
 
-    def set_strengths(self, multipoles: Array, polarizabilities: Array) -> None:
-        """Replace both, and leave Thole's damping as it is. `mobility` changes in place."""
-        alpha = self._polarizabilities
-        self._multipoles[:], alpha[:] = multipoles, polarizabilities
-        self.parameters = self.parameters._replace(
-            multipoles=self._multipoles, polarizabilities=alpha
-        )
-        self._atoms.stiffness[:] = np.divide(1.0, alpha, out=np.zeros_like(alpha), where=alpha != 0)
-        acting = (alpha != 0) | self._multipoles.any(axis=1)
-        self._atoms.local[:, :-3] = multipoles
-        self._atoms.local[:, -1] = np.where(acting, self._kinds, INERT)
-        signs = np.array([1.0, -1.0])[: len(self.mobility), None, None]
-        self.mobility[:] = signs * alpha[:, None] / COULOMB
-        self._charge, self._moved = float(multipoles[:, 0].sum()), True
+    def set_strengths(self, multipoles: Array, alpha: Array, atoms: Any = slice(None)) -> None:
+        """Those of some atoms, with Thole's damping left as it is. `mobility` changes in place."""
+        self._multipoles[atoms], self._polarizabilities[atoms] = multipoles, alpha
+        stiffness = np.divide(1.0, alpha, out=np.zeros_like(alpha), where=alpha != 0)
+        acting = (alpha != 0) | multipoles.any(axis=1)
+        self._atoms.stiffness[atoms], self._atoms.local[atoms, :-3] = stiffness, multipoles
+        self._atoms.local[atoms, -1] = np.where(acting, self._kinds[atoms], INERT)
+        for mobility, sign in zip(self.mobility, (1.0, -1.0), strict=False):
+            mobility[atoms] = sign * alpha[:, None] / COULOMB
+        self._charge, self._moved = float(self._multipoles[:, 0].sum()), True
 
     def free_meshes(self) -> None:
         """A mesh is made when it is first used, and kept until this call."""

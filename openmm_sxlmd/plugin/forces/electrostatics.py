@@ -69,11 +69,7 @@ class Electrostatics(Latent):
         return self.with_parameters(self.parameters, self.variant.in_vacuum())
 
     def _new_surface(self, parameters: MultipoleParameters, variant: Variant) -> Polarization:
-        own = parameters._replace(
-            multipoles=parameters.multipoles.copy(),
-            polarizabilities=parameters.polarizabilities.copy(),
-        )
-        surface = variant.surface(own, *self.hardware.resolved())
+        surface = variant.surface(parameters, *self.hardware.resolved())
         surface.tolerance, surface.iterations = self.tolerance, self.iterations
         return surface
 
@@ -135,11 +131,10 @@ class Electrostatics(Latent):
 
     def _scale(self, value: float) -> None:
         """As in Tinker, the polarizabilities are scaled too, and their Thole damping is not."""
-        p, factors = self.parameters, np.ones(self.shape[1])
-        factors[list(self.alchemical_atoms)] = value
-        polarizabilities = p.polarizabilities * factors
-        self.surface.set_strengths(p.multipoles * factors[:, None], polarizabilities)
-        self.moving = not p.direct and bool(polarizabilities.any())
+        p, atoms = self.parameters, np.array(self.alchemical_atoms)
+        strengths = value * p.multipoles[atoms], value * p.polarizabilities[atoms]
+        self.surface.set_strengths(*strengths, atoms)
+        self.moving = self.can_move and (value > 0.0 or bool(self.surface.mobility.any()))
         # The solutions at the old lambda are still good guesses, but only the last as it stands.
         self.predictor.solutions = self.predictor.solutions[-1:]
 
