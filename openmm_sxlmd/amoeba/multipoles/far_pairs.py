@@ -1,7 +1,8 @@
 """The pairs within the cutoff that feel neither Thole damping nor a covalent scale factor.
 
 A part takes its pairs in *batches*, which run on from one slot's list into the next. A first loop
-fetches the partners into a scratch table, a second adds the Ewald factors, and a third sums.
+fetches the partners into a scratch table, a second adds the Ewald factors, and a third sums. Each
+then has a short chain of dependent operations.
 """
 
 from typing import Any
