@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..simd.team import Phase
+if TYPE_CHECKING:  # the toy backend runs without Numba
+    from ..simd.team import Phase
 
 Array = NDArray[np.float64]
 
@@ -65,10 +66,10 @@ class Preconditioned(Protocol):
 class Round:
     """One program: a pass from x to the residual, and drive = G residual, between other kernels."""
 
-    before: Sequence[Phase]
+    before: Sequence["Phase"]
     forces: bool  # whether the pass gives those too
     fine: bool
-    after: Sequence[Phase]
+    after: Sequence["Phase"]
 
 
 class Buffered(Surface, Protocol):
