@@ -215,11 +215,11 @@ def running(case, step=0.5 * FS, make=sx.SXLMDIntegrator, precision="double", **
     return context, integrator
 
 
-def thermal(case):
+def thermal(case, seed=1):
     atoms = range(case.system.getNumParticles())
     masses = np.array([plain(case.system.getParticleMass(n)) for n in atoms])[:, None]
     spread = np.sqrt(np.divide(2.478, masses, out=np.zeros_like(masses), where=masses > 0))
-    return spread * np.random.default_rng(1).standard_normal(case.positions.shape)
+    return spread * np.random.default_rng(seed).standard_normal(case.positions.shape)
 
 
 def verlet(_, step):

@@ -49,27 +49,32 @@ def test_no_mode_of_the_dipoles_grows(step, phase, rate, high):
 
 
 @pytest.mark.parametrize(
-    ("step", "masses", "corrections", "steps", "heating", "error"),
+    ("step", "masses", "corrections", "replicas", "steps", "heating", "error"),
     [
-        (0.5 * FS, {}, 0, 1000, 10, 0.003),
-        (2 * FS, {}, 1, 2000, 16, 0.005),
-        (3 * FS, HEAVY, 1, 1000, 20, 0.005),
-        (4 * FS, HEAVY | HELD, 1, 1000, 20, 0.005),
+        (0.5 * FS, {}, 0, 1, 1000, 10, 0.003),
+        (2 * FS, {}, 1, 6, 2000, 16, 0.005),
+        (3 * FS, HEAVY, 1, 1, 1000, 20, 0.005),
+        (4 * FS, HEAVY | HELD, 1, 1, 1000, 20, 0.005),
     ],
 )
-def test_water_neither_heats_nor_cools(step, masses, corrections, steps, heating, error):
+def test_water_neither_heats_nor_cools(step, masses, corrections, replicas, steps, heating, error):
     """With the feedback held, since it steers the gauge that this reads.
 
-    So small and short a run resolves about 5 K/ns. validation/defaults has the long ones.
+    At 2 fs this small, hot box cools by 11 K/ns, and single runs scatter by 4.
+    validation/defaults has the long runs.
     """
-    case = cases.water(**masses)
-    context, integrator = running(case, step, precision="mixed")
-    integrator._hold_feedback()
-    integrator.step(100)
+    case, rates = cases.water(**masses), []
+    for replica in range(replicas):
+        context, integrator = running(case, step, precision="mixed")
+        if replica:
+            context.setVelocities(cases.thermal(case, seed=1 + replica))
+        integrator._hold_feedback()
+        integrator.step(100)
+        work = sum(integrator.step(1) or integrator._last_work() for _ in range(steps))
+        rates.append(in_kelvin_per_ns(work, context, steps))
     assert driver_of(integrator).mover.motion.scheme.corrections == corrections
-    work = sum(integrator.step(1) or integrator._last_work() for _ in range(steps))
     assert driver_of(integrator).mover.motion._numbers[LENGTH] == 1
-    assert abs(in_kelvin_per_ns(work, context, steps)) < heating
+    assert abs(np.mean(rates)) < heating
     assert dipole_error_from_stock(case, context, integrator) < error
 
 

@@ -1,5 +1,7 @@
 """The estimators of the free energy studies, on made-up legs whose answers have a closed form."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -114,4 +116,6 @@ def test_a_clear_bias_or_disagreement_gets_a_warning(bias, error, integral, coun
     leg = {"lambdas": [0, 1], "overlap": np.full((2, 2), 0.5), "independent_samples": [50, 50]}
     leg |= {"dipole_bias_kcal_mol": bias, "dipole_bias_error_kcal_mol": error}
     leg |= {VALUE: 1.0, ERROR: 0.1, INTEGRATION: {VALUE: integral, ERROR: 0.1}}
-    assert len(_warnings("vdw", "--vdw", leg)) == count
+    path = SimpleNamespace(name="vdw", parameter="AmoebaVdwLambda", settling_ps=10)
+    assert len(_warnings(path, leg, length_ps=20)) == count
+    assert len(_warnings(path, leg, length_ps=19)) == count + 1
