@@ -3,7 +3,7 @@
     python validation/speed/against.py OTHER_CHECKOUT protein.pdb ... --out against.json
 
 Each runs in a process of its own. For eight lanes on a processor with AVX-512, set
-NUMBA_CPU_NAME=znver3 and NUMBA_CPU_FEATURES=+avx,+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt,+sse4.2.
+NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx,+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt,+sse4.2.
 """
 
 import argparse
