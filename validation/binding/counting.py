@@ -106,8 +106,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="results and checkpoints")
-    add("--plain", type=float, default=2400, metavar="PS", help="of plain dynamics")
-    add("--length", type=float, default=50, metavar="PS", help="of each window")
+    add("--plain", type=float, default=4500, metavar="PS", help="of plain dynamics")
+    add("--length", type=float, default=100, metavar="PS", help="of each window")
     args = parser.parse_args()
     rows, radii = plain_dynamics(args.out, args.plain), []
     for radius in RADII:
