@@ -1,6 +1,6 @@
 """Time a plain script at 2 fs with this checkout and with another, in turns on two cores.
 
-    python validation/speed/against.py OTHER_CHECKOUT protein.pdb ... --out against.json
+    python validation/speed/against.py OTHER_CHECKOUT protein.pdb ... --out gain.json
 
 Each runs in a process of its own. For eight lanes on a processor with AVX-512, set
 NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx,+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt,+sse4.2.
@@ -28,7 +28,7 @@ system = app.ForceField("amoeba2018.xml").createSystem(
 integrator = openmm_sxlmd.SXLMDLangevinIntegrator(system, 298, 1, 0.002, method=sys.argv[2])
 simulation = app.Simulation(pdb.topology, system, integrator, openmm.Platform.getPlatform("CPU"))
 simulation.context.setPositions(pdb.positions)
-simulation.minimizeEnergy(maxIterations=5)
+simulation.minimizeEnergy(maxIterations=60)  # after only a few, a stiff bond can be far overshot
 simulation.context.setVelocitiesToTemperature(298, 1)
 simulation.step(60)
 steps = max(25, 400_000 // system.getNumParticles())
